@@ -1,5 +1,6 @@
 // For programs that run jobs: Silt's own runtime, or another engine that embeds the source or sink.
 export {
+  PLANS_STATE,
   TABLE_SINK,
   type BySink,
   type CheckpointCoordinator,
@@ -11,7 +12,7 @@ export { messageOf } from './data/error';
 export { repeat } from './data/repeat';
 export { sleep, systemClock } from './data/services';
 export { fileLost } from './fs/io-error';
-export { baseName, joinPath, parentPath, splitPath } from './fs/path';
+export { baseName, displayPath, joinPath, parentPath, splitPath } from './fs/path';
 export { findLeftovers, ownerOfUnfinished, unfinishedPath } from './fs/unfinished-names';
 export type { Disk, DiskFile, DiskStatus } from './fs/disk';
 export { LocalFileSystem } from './fs/local-file-system';
@@ -24,4 +25,9 @@ export type { CheckpointRequest, SinkCommitter } from './sink/sink-committer';
 export type { SinkWriter, WriterAssignment } from './sink/sink-writer';
 export type { PrepareOrder, SinkState, WriterReport } from './sink/state';
 export { createDeadLetterSink, deadLetterBatch } from './table/dead-letters';
-export { openCheckpoints } from './table/jobs';
+export {
+  openCheckpoints,
+  readCheckpoint,
+  stateDirectory,
+  type LatestCheckpoint,
+} from './table/jobs';

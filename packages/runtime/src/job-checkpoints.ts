@@ -4,6 +4,7 @@ import {
   FileSink,
   TABLE_SINK,
   openCheckpoints,
+  type BySink,
   type CheckpointCoordinator,
 } from '@silt/core/engine';
 import type { Job, RunOptions } from './job';
@@ -32,7 +33,18 @@ export async function openJobCheckpoints(
   const sinks = await fileSinksOf(job, env);
   const path = Object.values(sinks).at(0)?.path;
   if (path === undefined) return undefined;
+  return openCheckpoints(env, checkpointOptions(job, env, path, sinks, options.fresh));
+}
 
+/** What tells a job's checkpoints from others of the table at `path`, and how they are kept. */
+export function checkpointOptions(
+  job: Job,
+  env: Environment,
+  path: string,
+  sinks: BySink<FileSink>,
+  fresh = false,
+): Parameters<typeof openCheckpoints>[1] {
+  const { source } = job;
   const resumable = source.replayable && TABLE_SINK in sinks;
   const forgetful = job.forgetful || !resumable;
   // A job that will erase its state must not share it with a namesake that needs it.
@@ -44,13 +56,13 @@ export async function openJobCheckpoints(
       ? [relative(path, source.location)]
       : []),
   ];
-  return openCheckpoints(env, {
+  return {
     identities:
       name === undefined ? locations.map((at) => JSON.stringify([job.identity, at])) : [name],
     title: name ?? job.identity.slice(0, TITLE_LENGTH),
     path,
     sinks,
-    fresh: options.fresh || !resumable,
+    fresh: fresh || !resumable,
     forgetful,
-  });
+  };
 }

@@ -16,6 +16,9 @@ export type BySink<T> = Readonly<Record<string, T>>;
 /** The name of the sink that is a job's table. */
 export const TABLE_SINK = 'table';
 
+/** The state that names the backfill plans that a job has committed. It is never forgotten. */
+export const PLANS_STATE = 'plan';
+
 export interface CoordinatorOptions {
   readonly sinks: BySink<FileSink>;
   /** For people: the job's name or statement. */
@@ -24,6 +27,8 @@ export interface CoordinatorOptions {
   readonly fresh?: boolean;
   /** Keep nothing once the job has finished. */
   readonly forgetful?: boolean;
+  /** Fail with `FENCED`, and disturb nobody, unless this is the latest checkpoint (0 for none). */
+  readonly after?: number;
 }
 
 /** What the writers and the source say at one point of the stream. */
@@ -64,7 +69,8 @@ export class CheckpointCoordinator {
     options: CoordinatorOptions,
     services: Services,
   ): Promise<CheckpointCoordinator> {
-    const journal = await Journal.claim(store, services, options.title, options.fresh ?? false);
+    const { title, fresh = false, after } = options;
+    const journal = await Journal.claim(store, services, title, fresh, after);
     const coordinator = new CheckpointCoordinator(journal, options, services);
     try {
       await coordinator.#recover();
@@ -142,7 +148,8 @@ export class CheckpointCoordinator {
     if (forget) this.#forget();
     this.#phase = ended ? 'finished' : 'stopped';
     await this.#save();
-    if (forget) await this.#journal.destroy();
+    if (forget && [...this.state(PLANS_STATE).entries()].length === 0)
+      await this.#journal.destroy();
     for (const committer of this.#committers.values()) await committer.close();
   }
 
@@ -211,7 +218,7 @@ export class CheckpointCoordinator {
   }
 
   #forget(): void {
-    this.#journal.ledger.clear();
+    this.#journal.ledger.clear(`${PLANS_STATE}:`);
     this.position = null;
     this.watermark = undefined;
   }

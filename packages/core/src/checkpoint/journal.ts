@@ -41,9 +41,11 @@ export class Journal {
     services: Services,
     title: string,
     fresh: boolean,
+    after?: number,
   ): Promise<Journal> {
     for (let attempt = 1; ; attempt++) {
       const journal = await Journal.#load(store, services, fresh);
+      if (after !== undefined && journal.#id !== after) throw store.fenced();
       const { watermark = null, position = null, sinks = {}, phase } = journal.restored ?? {};
       const uid = journal.owner.job;
       try {

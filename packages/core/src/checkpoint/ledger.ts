@@ -54,9 +54,12 @@ export class Ledger {
     };
   }
 
-  clear(): void {
-    for (const key of this.#values.keys()) this.#changed.add(key);
-    this.#values.clear();
+  /** Deletes all keys but those that start with `kept`. */
+  clear(kept?: string): void {
+    for (const key of this.#values.keys()) {
+      this.#changed.add(key);
+      if (kept === undefined || !key.startsWith(kept)) this.#values.delete(key);
+    }
     this.#segments = [];
   }
 

@@ -1,10 +1,13 @@
 import { CheckpointCoordinator, type CoordinatorOptions } from '../checkpoint/coordinator';
-import { sha256 } from '../checkpoint/document';
+import { sha256, type JobPhase } from '../checkpoint/document';
+import { Ledger } from '../checkpoint/ledger';
 import { readJobs, type JobStatus } from '../checkpoint/status';
 import { CheckpointStore, JOB_PREFIX, STATE_DIRECTORY } from '../checkpoint/store';
 import { SiltError } from '../data/error';
+import type { Json } from '../data/json';
 import { baseName, displayPath, joinPath } from '../fs/path';
 import type { Environment } from '../plugin/plugin';
+import type { StateMap } from '../source/source';
 
 export interface JobIdentity {
   /** What tells the job from others on the table. A run continues a job if one of these is equal. */
@@ -16,8 +19,37 @@ export interface JobIdentity {
 /** Starts a job's checkpoints, or takes them over from an earlier process. */
 export async function openCheckpoints(
   env: Environment,
-  { identities, path, ...options }: JobIdentity & CoordinatorOptions,
+  options: JobIdentity & CoordinatorOptions,
 ): Promise<CheckpointCoordinator> {
+  return CheckpointCoordinator.open(await storeOf(env, options), options, env.services);
+}
+
+/** A job's latest checkpoint. A job that has none has the `id` 0 and empty states. */
+export interface LatestCheckpoint {
+  readonly id: number;
+  readonly attempt: number | undefined;
+  readonly phase: JobPhase | undefined;
+  readonly position: Json;
+  /** A copy: changes to it are not saved. */
+  state(name: string): StateMap;
+}
+
+/** Only reads, so the job may be running. */
+export async function readCheckpoint(
+  env: Environment,
+  identity: JobIdentity,
+): Promise<LatestCheckpoint> {
+  const documents = await (await storeOf(env, identity)).load();
+  const { id = 0, attempt, job } = documents.at(-1) ?? {};
+  const ledger = new Ledger(documents);
+  const state = (name: string): StateMap => ledger.section(`${name}:`);
+  return { id, attempt, phase: job?.phase, position: job?.position ?? null, state };
+}
+
+async function storeOf(
+  env: Environment,
+  { identities, path }: JobIdentity,
+): Promise<CheckpointStore> {
   const parent = stateDirectory(env, path);
   const fileSystem = await env.fileSystem(parent);
   const digests = identities.map((identity) => sha256(identity).slice(0, 16));
@@ -25,11 +57,7 @@ export async function openCheckpoints(
   const [name = JOB_PREFIX + digests.join('-')] = digests.flatMap((digest) =>
     names.filter((n) => n.includes(digest)),
   );
-  return CheckpointCoordinator.open(
-    new CheckpointStore(fileSystem, joinPath(parent, name)),
-    options,
-    env.services,
-  );
+  return new CheckpointStore(fileSystem, joinPath(parent, name));
 }
 
 /** The jobs that have written to the table at `path`, as their last checkpoints show them. */
@@ -45,7 +73,7 @@ export async function jobStatus(path: string, env: Environment): Promise<JobStat
 }
 
 /** Inside the table, the table's own path is no part of a job's identity, so a table can move. */
-function stateDirectory(env: Environment, table: string): string {
+export function stateDirectory(env: Environment, table: string): string {
   const shared = env.settings['execution.checkpointing.dir'];
   if (shared === undefined) return joinPath(table, STATE_DIRECTORY);
   return joinPath(env.resolvePath(shared), `_table-${sha256(table).slice(0, 16)}`);
