@@ -1,7 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { javaClasspath } from '../bench/src/peers/java';
 
 /** These programs run briefly on few cores, where the optimising compiler costs more than it saves. */
 const JVM_FLAGS = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Xshare:auto'];
@@ -12,38 +10,10 @@ const OUTPUT = { encoding: 'utf8', maxBuffer: 2 ** 30, stdio: 'pipe' } as const;
  * Returns the arguments for `java` that come before a class name.
  */
 export function javaProgram(directory: string): string[] {
-  const sources = readdirSync(directory)
-    .filter((name) => name.endsWith('.java'))
-    .map((name) => join(directory, name));
-  const pom = join(directory, 'pom.xml');
-  const jarsFile = join(cacheFor([pom]), 'classpath');
-  if (!existsSync(jarsFile)) {
-    const goal = 'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:build-classpath';
-    execFileSync(
-      'mvn',
-      ['--batch-mode', '--quiet', '--file', pom, goal, `-Dmdep.outputFile=${jarsFile}`],
-      OUTPUT,
-    );
-  }
-  const classes = cacheFor([pom, ...sources]);
-  const classpath = [classes, directory, readFileSync(jarsFile, 'utf8')].join(delimiter);
-  const stamp = join(classes, 'compiled');
-  if (sources.length > 0 && !existsSync(stamp)) {
-    execFileSync('javac', ['-proc:none', '-cp', classpath, '-d', classes, ...sources], OUTPUT);
-    writeFileSync(stamp, '');
-  }
-  return [...JVM_FLAGS, '-cp', classpath];
+  return [...JVM_FLAGS, '-cp', javaClasspath(directory)];
 }
 
 /** Runs a class of such a directory to its end, and returns what it printed. */
 export function java(directory: string, mainClass: string, ...args: string[]): string {
   return execFileSync('java', [...javaProgram(directory), mainClass, ...args], OUTPUT);
-}
-
-function cacheFor(files: readonly string[]): string {
-  const hash = createHash('sha256');
-  for (const file of files) hash.update(readFileSync(file));
-  const directory = join(__dirname, '../.cache/java', hash.digest('hex').slice(0, 16));
-  mkdirSync(directory, { recursive: true });
-  return directory;
 }

@@ -1,4 +1,5 @@
-// DuckDB as a whole process: runs the statement that is its argument.
+// DuckDB as a whole process: runs the script that its argument names.
+import { readFileSync } from 'node:fs';
 import { duckdb } from './duckdb';
 
-void duckdb(process.argv[2]);
+void duckdb(readFileSync(process.argv[2], 'utf8'));

@@ -1,34 +1,69 @@
-// `npm run bench -- [--rows N] [--runs N] [--partitions]`: see docs/performance.md.
-import { availableParallelism, cpus } from 'node:os';
-import { parseArgs } from 'node:util';
-import { version as duckdbVersion } from '@duckdb/node-api';
-import { againstDuckdb } from './against-duckdb';
-import { manyPartitions } from './many-partitions';
+// `npm run bench`: see docs/performance.md, or --help.
+import { mkdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Case } from './case';
+import { selectCases } from './cases';
+import { USAGE, parseOptions, type Options } from './options';
+import { loadResults, saveResult, type Result } from './report/results';
+import { hardware, versions } from './report/setting';
+import { table } from './report/table';
 
 async function main(): Promise<void> {
-  const { values } = parseArgs({
-    options: {
-      rows: { type: 'string', default: '4000000' },
-      runs: { type: 'string', default: '9' },
-      partitions: { type: 'boolean', default: false },
-    },
-  });
-  console.log(
-    `${availableParallelism()} cores (${cpus()[0].model}), Node ${process.version}, DuckDB ${duckdbVersion()}`,
-  );
-  if (values.partitions) {
-    console.log('2,000,000 rows, round-robin over 5,000 partitions');
-    console.table({ ...(await manyPartitions('parquet')), ...(await manyPartitions('json')) });
-  } else {
-    const [rows, runs] = [Number(values.rows), Number(values.runs)];
-    console.log(
-      `${rows} rows to Parquet: medians of ${runs} alternating runs, after one to warm up`,
-    );
-    console.table({
-      ...(await againstDuckdb('json', rows, runs)),
-      ...(await againstDuckdb('csv', rows, runs)),
-    });
-  }
+  const options = parseOptions();
+  const { flags } = options;
+  const cases = selectCases(options.names);
+  if (flags.help) return console.log(USAGE);
+  if (flags.list) return console.log(cases.map(listing).join('\n'));
+
+  // Each scale has its own results, so that a quick trial never replaces a real one.
+  const folder = join(options.cache, 'results', `scale-${options.scale}`);
+  const results = flags.saved
+    ? loadResults(folder, cases)
+    : await measureAll(cases, options, folder);
+  if (options.scale !== 1) console.log(`At ${options.scale} times the rows:`);
+  console.log(table(results));
 }
 
-void main();
+function listing({ name, work, needs }: Case): string {
+  return `${name.padEnd(36)}${work}${needs ? ` (--${needs})` : ''}`;
+}
+
+async function measureAll(cases: Case[], options: Options, folder: string): Promise<Result[]> {
+  const results: Result[] = [];
+  for (const each of cases) {
+    if (each.needs && !options.flags[each.needs]) {
+      console.error(`${each.name}: left out, for want of --${each.needs}`);
+      continue;
+    }
+    console.error(each.name);
+    try {
+      const result = await measureCase(each, options);
+      saveResult(folder, result);
+      results.push(result);
+    } catch (error) {
+      fail(error);
+    }
+  }
+  return results;
+}
+
+async function measureCase(each: Case, options: Options): Promise<Result> {
+  const { name, work } = each;
+  const { inputs, scale, runs = each.runs } = options;
+  const directory = join(options.cache, 'work', name);
+  mkdirSync(directory, { recursive: true });
+  const trace = (message: string): void => {
+    if (options.flags.verbose) console.error(`  ${message}`);
+  };
+  const figures = await each.measure({ directory, inputs, runs, scale, trace });
+  // A failed case has left its output, to be looked at.
+  rmSync(join(directory, 'out'), { recursive: true, force: true });
+  return { name, work, runs, hardware: hardware(), versions: versions(each), figures };
+}
+
+function fail(error: unknown): void {
+  console.error(error instanceof Error ? error.message : error);
+  process.exitCode = 1;
+}
+
+main().catch(fail);

@@ -1,43 +1,45 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Context } from './case';
 
 export interface Measurement {
   readonly seconds: number;
+  /** Known only for a command made by `node`. */
   readonly peakBytes: number;
+  readonly stdout: string;
 }
 
-/** Not the system's temporary directory: that may be in memory, where fsync is free. */
-const SCRATCH = join(__dirname, '../../.cache');
-
-export async function inScratchDirectory<T>(work: (directory: string) => Promise<T>): Promise<T> {
-  mkdirSync(SCRATCH, { recursive: true });
-  const directory = mkdtempSync(join(SCRATCH, 'bench-'));
-  try {
-    return await work(directory);
-  } finally {
-    rmSync(directory, { recursive: true });
-  }
+export function node(...args: string[]): string[] {
+  return [process.execPath, '--require', join(__dirname, 'peak-memory.js'), ...args];
 }
 
-/** Runs a whole Node process that writes `out` in the directory, with at most 256 descriptors. */
-export function measure(directory: string, args: readonly string[]): Measurement {
+/** Runs a whole process in the case's directory, where it reads `in` and writes `out`. */
+export function measure(context: Context, command: readonly string[], input?: string): Measurement {
+  const { directory } = context;
   rmSync(join(directory, 'out'), { recursive: true, force: true });
+  rmSync(join(directory, 'in'), { force: true });
+  if (input) symlinkSync(input, join(directory, 'in'));
   // Else Silt's first fsync would pay for what the run before it has left unwritten.
-  execFileSync('sync');
-  const node = [process.execPath, '--require', join(__dirname, 'peak-memory.js'), ...args];
+  if (context.scale >= 0.01) execFileSync('sync');
+
   const started = performance.now();
-  const { status, output } = spawnSync('sh', ['-c', 'ulimit -n 256; exec "$@"', 'sh', ...node], {
+  const { error, status, output } = spawnSync(command[0], command.slice(1), {
     cwd: directory,
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
     encoding: 'utf8',
   });
   const seconds = (performance.now() - started) / 1000;
+  if (error) throw error;
   if (status !== 0) throw new Error(`A measured process has failed:\n${output[2]}`);
-  return { seconds, peakBytes: Number(output[3]) };
+  context.trace(
+    `${seconds.toFixed(2)} s: (cd ${shellText([directory])} && rm -rf out && ${shellText(command)} 3>/dev/null)`,
+  );
+  return { seconds, peakBytes: Number(output[3]), stdout: output[1] ?? '' };
 }
 
-export function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return Number(((sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2).toFixed(2));
+function shellText(words: readonly string[]): string {
+  return words
+    .map((word) => (/^[\w./:=+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
+    .join(' ');
 }

@@ -1,5 +1,4 @@
-import { closeSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { seeded, writeLines } from './inputs/generate';
 
 /** What any correct copy of the orders adds up to. */
 export interface Totals {
@@ -27,6 +26,17 @@ export interface Workload {
   readonly seed?: number;
 }
 
+export const ORDER_COLUMNS = {
+  order_id: 'BIGINT',
+  user_id: 'STRING',
+  order_amount: 'DOUBLE',
+  quantity: 'INT',
+  status: 'STRING',
+  country: 'STRING',
+  note: 'STRING',
+  log_ts: 'TIMESTAMP(3)',
+} as const;
+
 const START = Date.UTC(2020, 4, 20, 0, 0, 5);
 const SPAN = 24 * 3_600_000 - 10_000;
 const STATUSES = ['created', 'paid', 'shipped', 'delivered', 'refunded'];
@@ -38,17 +48,10 @@ const NOTES = [
   '请尽快发货',
   'café au 2e étage',
 ];
-const ROWS_PER_WRITE = 5000;
 
 /** Seeded order events over 24 hours, up to 4 seconds out of order. */
 export function* orders(rows: number, seed = 1): Generator<Order, void> {
-  let state = (seed * 2654435761) >>> 0 || 1;
-  const below = (limit: number): number => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    return (state >>> 0) % limit;
-  };
+  const below = seeded(seed);
   for (let id = 0; id < rows; id++) {
     const time = START + Math.floor((id * SPAN) / rows) - below(4000);
     yield {
@@ -59,43 +62,47 @@ export function* orders(rows: number, seed = 1): Generator<Order, void> {
       status: STATUSES[below(STATUSES.length)],
       country: COUNTRIES[below(COUNTRIES.length)],
       note: below(4) === 0 ? `${NOTES[below(NOTES.length)]} #${below(10_000)}` : null,
-      log_ts: new Date(time).toISOString().slice(0, 23).replace('T', ' '),
+      log_ts: timestampText(time),
     };
   }
+}
+
+const secondTexts = new Map<number, string>();
+
+/** Formatting a `Date` for each row would take half of the generator's time. */
+function timestampText(time: number): string {
+  const second = Math.floor(time / 1000);
+  let text = secondTexts.get(second);
+  if (text === undefined) {
+    text = new Date(time).toISOString().slice(0, 20).replace('T', ' ');
+    secondTexts.set(second, text);
+  }
+  return text + String(time % 1000).padStart(3, '0');
 }
 
 export function writeOrders(
   directory: string,
   { rows, format = 'json', files = 8, seed }: Workload,
 ): Totals {
-  mkdirSync(directory, { recursive: true });
   const totals = { rows, quantity: 0, cents: 0, notes: 0 };
-  const all = orders(rows, seed);
-  for (let file = 0, id = 0; file < files; file++) {
-    const descriptor = openSync(
-      join(directory, `orders-${String(file).padStart(4, '0')}.${format}`),
-      'w',
-    );
-    for (const end = Math.floor(((file + 1) * rows) / files); id < end;) {
-      let text = '';
-      for (const stop = Math.min(end, id + ROWS_PER_WRITE); id < stop; id++) {
-        const order = all.next().value as Order;
-        totals.quantity += order.quantity;
-        totals.cents += Math.round(order.order_amount * 100);
-        totals.notes += order.note === null ? 0 : 1;
-        text += `${format === 'csv' ? csvLine(order) : JSON.stringify(order)}\n`;
-      }
-      writeFileSync(descriptor, text);
+  function* lines(): Generator<string, void> {
+    for (const order of orders(rows, seed)) {
+      totals.quantity += order.quantity;
+      totals.cents += Math.round(order.order_amount * 100);
+      totals.notes += order.note === null ? 0 : 1;
+      yield orderLine(order, format);
     }
-    closeSync(descriptor);
   }
+  writeLines(directory, lines(), { rows, files, suffix: format });
   return totals;
 }
 
-function csvLine(order: Order): string {
-  const field = (text: string): string =>
-    /[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  return Object.values(order)
-    .map((value) => field(String(value ?? '')))
-    .join(',');
+export function orderLine(order: Order, format: 'json' | 'csv'): string {
+  if (format === 'json') return JSON.stringify(order);
+  const { order_id, user_id, order_amount, quantity, status, country, note, log_ts } = order;
+  return `${order_id},${user_id},${order_amount},${quantity},${status},${country},${csvField(note ?? '')},${log_ts}`;
+}
+
+function csvField(text: string): string {
+  return /[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

@@ -1,6 +1,11 @@
 // Preloaded into a measured process: at its end, it writes its peak resident bytes to descriptor 3.
-import { writeSync } from 'node:fs';
+import { readFileSync, writeSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
 
-if (isMainThread)
-  process.on('exit', () => writeSync(3, String(process.resourceUsage().maxRSS * 1024)));
+/** On Linux, `maxRSS` starts from the size of the process that has forked this one. */
+function peakKilobytes(): number {
+  if (process.platform !== 'linux') return process.resourceUsage().maxRSS;
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1]);
+}
+
+if (isMainThread) process.on('exit', () => writeSync(3, String(peakKilobytes() * 1024)));

@@ -1,0 +1,22 @@
+import type { Case } from '../case';
+import { partitionCases } from './partitions';
+import { referenceCases } from './reference';
+import { shapeCases } from './shapes';
+import { startUpCases } from './start-up';
+
+/** Start-up goes first: a fork takes longer once the checks have made this process large. */
+export const CASES: readonly Case[] = [
+  ...startUpCases,
+  ...referenceCases,
+  ...shapeCases,
+  ...partitionCases,
+];
+
+/** The cases that have all the words of any of the names. No name at all selects every case. */
+export function selectCases(names: readonly string[]): Case[] {
+  const matches = (name: string, candidate: Case): boolean =>
+    name.split('/').every((word) => candidate.name.split('/').includes(word));
+  const unknown = names.find((name) => !CASES.some((candidate) => matches(name, candidate)));
+  if (unknown !== undefined) throw new Error(`No case is named '${unknown}'. See --list.`);
+  return CASES.filter((each) => names.length === 0 || names.some((name) => matches(name, each)));
+}

@@ -1,0 +1,110 @@
+import { alternate, compare, median, scaled } from '../case';
+import type { Case, Context, Figure, Pairs } from '../case';
+import { REFERENCE_ROWS, ordersAs } from '../inputs/dataset';
+import { duckdbCommand, job, siltCommand, type JobRun } from '../job';
+import { flinkCommand } from '../peers/flink';
+import { pythonCommand } from '../peers/python';
+import { siltScript } from '../reference-job';
+
+type Format = 'json' | 'csv';
+
+const placed = 'dt::DATE = log_ts::DATE AND hour::INT = hour(log_ts)';
+const COMMITTED = { placed, markers: true };
+const seconds = (run: JobRun): number => run.seconds;
+const peakMegabytes = (run: JobRun): number => run.peakBytes / 1e6;
+
+async function against(
+  context: Context,
+  peer: readonly string[],
+  { format, rows = REFERENCE_ROWS, markers }: { format: Format; rows?: number; markers?: boolean },
+): Promise<Pairs<JobRun>> {
+  const run = await job(context, ordersAs(format), scaled(rows, context));
+  const silt = siltCommand(context, siltScript(format));
+  return alternate(
+    context,
+    () => run(silt, COMMITTED),
+    () => run(peer, { placed, markers }),
+  );
+}
+
+function againstDuckdb(format: Format): Case {
+  async function measure(context: Context): Promise<Figure[]> {
+    // Native keys: `strftime` takes 40% longer.
+    const keys = { dt: 'log_ts::DATE', hour: 'hour(log_ts)' };
+    const pairs = await against(context, duckdbCommand(context, ordersAs(format), keys), {
+      format,
+    });
+    const sizes = compare(pairs, 'DuckDB', (run) => run.bytes / 1e6);
+    const peak = median(pairs.map(([silt]) => peakMegabytes(silt)));
+    return [
+      { unit: 's', ...compare(pairs, 'DuckDB', seconds), target: { atMost: 0.6 } },
+      { aspect: 'output', unit: 'MB', ...sizes, target: { atMost: 1.1 } },
+      { aspect: 'peak memory', unit: 'MB', silt: peak, target: { atMost: 400 } },
+    ];
+  }
+  const work = `Reference job, ${format.toUpperCase()}`;
+  return { name: `reference/${format}/duckdb`, work, runs: 5, measure };
+}
+
+function againstPython(format: Format, peer: 'Polars' | 'pyarrow'): Case {
+  const name = peer.toLowerCase();
+  async function measure(context: Context): Promise<Figure[]> {
+    const pairs = await against(context, pythonCommand(`${name}_job.py`, format), { format });
+    return [{ unit: 's', ...compare(pairs, peer, seconds), target: { atMost: 0.8 } }];
+  }
+  const work = `Reference job, ${format.toUpperCase()}`;
+  return { name: `reference/${format}/${name}`, work, needs: 'python', runs: 3, measure };
+}
+
+async function flinkTimes(context: Context, rows: number): Promise<Figure> {
+  const flink = flinkCommand(context, siltScript('json'));
+  const pairs = await against(context, flink, { format: 'json', rows, markers: true });
+  return { unit: 's', ...compare(pairs, 'Flink', seconds) };
+}
+
+async function tenTimesTheRows(context: Context): Promise<Figure[]> {
+  const rows = scaled(REFERENCE_ROWS, context);
+  const small = await job(context, ordersAs('json'), rows);
+  const large = await job(context, ordersAs('json'), 10 * rows);
+  const silt = siltCommand(context, siltScript('json'));
+  const pairs = await alternate(
+    context,
+    () => large(silt, COMMITTED),
+    () => small(silt, COMMITTED),
+  );
+  const peer = 'Silt, 4M rows';
+  return [
+    { unit: 's', ...compare(pairs, peer, seconds), target: { atMost: 11 } },
+    {
+      aspect: 'peak memory',
+      unit: 'MB',
+      ...compare(pairs, peer, peakMegabytes),
+      target: { atMost: 1.2 },
+    },
+  ];
+}
+
+export const referenceCases: Case[] = [
+  ...(['json', 'csv'] as const).flatMap((format) => [
+    againstDuckdb(format),
+    againstPython(format, 'Polars'),
+    againstPython(format, 'pyarrow'),
+  ]),
+  {
+    name: 'reference/json/flink',
+    work: 'Reference job, JSON',
+    needs: 'flink',
+    runs: 3,
+    measure: async (context) => [
+      { ...(await flinkTimes(context, REFERENCE_ROWS)), target: { atMost: 0.2 } },
+    ],
+  },
+  {
+    name: '40m/flink',
+    work: 'Reference job, 40M rows',
+    needs: 'flink',
+    runs: 1,
+    measure: async (context) => [await flinkTimes(context, 10 * REFERENCE_ROWS)],
+  },
+  { name: '40m/memory', work: 'Reference job, 40M rows', runs: 1, measure: tenTimesTheRows },
+];

@@ -1,0 +1,28 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Context } from '../case';
+import { saveScript } from '../job';
+import { javaClasspath } from './java';
+
+export const FLINK_POM = join(__dirname, '../../../interop/flink/pom.xml');
+
+const JVM_FLAGS = [
+  '-XX:+UseParallelGC',
+  '-Xms3g',
+  '-Xmx3g',
+  '-Duser.timezone=UTC',
+  '-Djava.io.tmpdir=tmp',
+  ...['lang', 'util', 'nio'].map((name) => `--add-opens=java.base/java.${name}=ALL-UNNAMED`),
+];
+
+/** Runs Silt's own script on Flink. Only its paths change, since Flink wants absolute ones. */
+export function flinkCommand(context: Context, script: string): string[] {
+  mkdirSync(join(context.directory, 'tmp'), { recursive: true });
+  const absolute = script.replace(
+    /'path' = '(\w+)'/g,
+    (_, path: string) => `'path' = '${join(context.directory, path).replaceAll("'", "''")}'`,
+  );
+  const classpath = javaClasspath(join(__dirname, '../../flink'), FLINK_POM);
+  const file = saveScript(context, 'flink.sql', absolute);
+  return ['java', ...JVM_FLAGS, '-cp', classpath, 'FlinkJob', file];
+}
