@@ -15,6 +15,7 @@ module.exports = {
       },
     ],
   },
+  globalSetup: '<rootDir>/test/support/bundle.js',
   testTimeout: 120_000,
   maxWorkers: '100%',
 };

@@ -28,7 +28,7 @@ if (missing.length > 0) {
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 for (const name of packages) {
-  for (const part of ['package.json', 'bin', 'dist'].filter((p) =>
+  for (const part of ['package.json', 'bin', 'bundle'].filter((p) =>
     existsSync(join(root, 'packages', name, p)),
   )) {
     cpSync(join(root, 'packages', name, part), join(root, 'dist/node_modules/@silt', name, part), {

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-require('../dist/index.js')
+require('../bundle/index.js')
   .main(process.argv.slice(2))
   .then((exitCode) => {
     process.exitCode = exitCode;

@@ -1,18 +1,14 @@
 import { Command, type Option } from 'commander';
 import { flags, type Flags } from './flags';
 
-interface Commands {
-  script: typeof import('./commands/script');
-  inspect: typeof import('./commands/inspect');
-  convert: typeof import('./commands/convert');
-  status: typeof import('./commands/status');
-  plugins: typeof import('./commands/plugins');
-}
-
 /** A command's code is loaded when it runs, so that `--help` and `--version` answer at once. */
-function load<Name extends keyof Commands>(name: Name): Commands[Name] {
-  return require(`./commands/${name}`) as Commands[Name];
-}
+const load = {
+  script: () => require('./commands/script') as typeof import('./commands/script'),
+  inspect: () => require('./commands/inspect') as typeof import('./commands/inspect'),
+  convert: () => require('./commands/convert') as typeof import('./commands/convert'),
+  status: () => require('./commands/status') as typeof import('./commands/status'),
+  plugins: () => require('./commands/plugins') as typeof import('./commands/plugins'),
+};
 
 export function createProgram(): Command {
   const { version } = require('../package.json') as { version: string };
@@ -36,43 +32,43 @@ export function createProgram(): Command {
   };
 
   command('run <file.sql>', 'run a SQL script', [flags.fresh], ([file], given) =>
-    load('script').runFile(file, given),
+    load.script().runFile(file, given),
   );
   command(
     'sql [statements]',
     'run SQL statements, or open a prompt',
     [flags.fresh],
-    (args, given) => load('script').runStatements(args.at(0), given),
+    (args, given) => load.script().runStatements(args.at(0), given),
   );
   command(
     'cat <path>',
     'print a file or a table',
     [flags.format, flags.limit, flags.option],
-    ([path], given) => load('inspect').cat(path, given),
+    ([path], given) => load.inspect().cat(path, given),
   );
   command(
     'schema <path>',
     'print the CREATE TABLE for a file or a table',
     [flags.format, flags.option],
-    ([path], given) => load('inspect').schema(path, given),
+    ([path], given) => load.inspect().schema(path, given),
   );
   command(
     'convert <in> <out>',
     'copy files into a table of another format, exactly once',
     [flags.to, flags.partitionBy, flags.watch, flags.format, flags.option, flags.fresh],
-    ([from, to], given) => load('convert').convert(from, to, given),
+    ([from, to], given) => load.convert().convert(from, to, given),
   );
   command(
     'status <path>',
     'show the jobs that write to a table, and what they wait for',
     [],
-    ([path], given) => load('status').status(path, given),
+    ([path], given) => load.status().status(path, given),
   );
   command(
     'plugins [id]',
     "list the installed plugins, or one plugin's options",
     [],
-    (args, given) => load('plugins').plugins(args.at(0), given),
+    (args, given) => load.plugins().plugins(args.at(0), given),
   );
   return program;
 }

@@ -22,8 +22,8 @@ export interface WorkerHost extends Omit<TaskHost, 'fail'> {
 /** Starts a thread with a task on it. */
 export function startWorkerTask(recipe: JobRecipe, env: Environment, host: TaskHost): TaskApi {
   const workerData: WorkerInput = { recipe, cwd: env.cwd, config: env.config };
-  // The path goes through `dist` so that it holds when tests run this file from `src`.
-  const worker = new Worker(join(__dirname, '../dist/worker.js'), { workerData });
+  // The path goes through `bundle` so that it holds when tests run this file from `src`.
+  const worker = new Worker(join(__dirname, '../bundle/worker.js'), { workerData });
   const handlers: WorkerHost = {
     progress: (step) => host.progress(step),
     forward: (subtask, batch) => host.forward(subtask, batch),

@@ -1,7 +1,7 @@
 import { SiltError, placed } from '../data/error';
 import type { Logger } from '../data/services';
 import { suggest } from '../data/suggest';
-import { createValidator } from '../data/validator';
+import { createValidator, precompiledValidator } from '../data/validator';
 import type { Option, OptionValues, Options, RawOptions } from './option';
 
 /** Declarations, and the prefix that users put before their keys (`json.`). */
@@ -35,6 +35,7 @@ export function resolveOptions<Declared extends Options>(
   return values as OptionValues<Declared>;
 }
 
+const validateValue = precompiledValidator('optionValue');
 const validators = new Map<string, ReturnType<typeof createValidator>>();
 
 function parseOption(key: string, declared: Option, text: string, check: boolean): unknown {
@@ -51,9 +52,16 @@ function parseOption(key: string, declared: Option, text: string, check: boolean
   });
 }
 
+/** Whether the precompiled validator knows a keyword. The built-in kinds use no others. */
+function isPrecompiled([keyword, argument]: [string, unknown]): boolean {
+  if (keyword === 'type') return argument === 'number' || argument === 'integer';
+  return ['minimum', 'maximum', 'enum'].includes(keyword);
+}
+
 function meetsSchema(schema: object, value: unknown): boolean {
+  if (Object.entries(schema).every(isPrecompiled))
+    return validateValue({ ...schema, value }).length === 0;
   const id = JSON.stringify(schema);
-  if (id === '{}') return true;
   const validate = validators.get(id) ?? createValidator(schema);
   validators.set(id, validate);
   return validate(value).length === 0;

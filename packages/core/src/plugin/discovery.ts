@@ -1,7 +1,7 @@
 import { readFileSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SiltError } from '../data/error';
-import { createValidator } from '../data/validator';
+import { precompiledValidator } from '../data/validator';
 import { loadModule } from './load-module';
 import { SPI_VERSION, type Plugin } from './plugin';
 
@@ -28,14 +28,7 @@ interface PackageJson {
   readonly optionalDependencies?: object;
 }
 
-const validateManifest = createValidator({
-  type: 'object',
-  required: ['spi', 'plugins'],
-  properties: {
-    spi: { type: 'integer' },
-    plugins: { type: 'object', additionalProperties: { type: 'array', items: { type: 'string' } } },
-  },
-});
+const validateManifest = precompiledValidator('manifest');
 
 /**
  * Finds plugin packages from the given directories upwards, reading manifests and running no code.

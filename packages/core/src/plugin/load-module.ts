@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { SiltError, messageOf } from '../data/error';
 import { hasCode } from '../fs/io-error';
+import { importModule } from './import-module';
 
 /** Loads a CommonJS or ES module as if a file in `directory` had imported it. */
 export async function loadModule(
@@ -16,7 +16,7 @@ export async function loadModule(
       return load(specifier) as Record<string, unknown>;
     } catch (error) {
       if (!hasCode(error, 'ERR_REQUIRE_ASYNC_MODULE', 'ERR_REQUIRE_ESM')) throw error;
-      return (await import(pathToFileURL(load.resolve(specifier)).href)) as Record<string, unknown>;
+      return await importModule(load.resolve(specifier));
     }
   } catch (cause) {
     const [reason] = messageOf(cause).split('\n');

@@ -1,4 +1,3 @@
-// The module that worker threads load to make their copy of a job.
 import {
   SiltError,
   type ConnectorPlugin,
@@ -7,15 +6,11 @@ import {
   type Source,
 } from '@silt/core';
 import { placed, quoteName, valueAt } from '@silt/core/columnar';
-import type { Job, JobRecipe } from '@silt/runtime';
+import type { Job } from '@silt/runtime';
 import { evaluateConstant } from '../expression/compile';
 import type { InsertPlan, QueryPlan, TablePlan } from '../plan/plan';
 import { scanOf } from './scan';
 import { createTransform } from './transform';
-
-export function recipeFor(plan: InsertPlan): JobRecipe {
-  return { module: __filename, input: plan as unknown as Json };
-}
 
 export async function buildJob(input: Json, env: Environment): Promise<Job> {
   const plan = input as unknown as InsertPlan;
