@@ -2,8 +2,9 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Case } from './case';
-import { selectCases } from './cases';
+import { CASES, selectCases } from './cases';
 import { USAGE, parseOptions, type Options } from './options';
+import { publish } from './report/publish';
 import { loadResults, saveResult, type Result } from './report/results';
 import { hardware, versions } from './report/setting';
 import { table } from './report/table';
@@ -22,6 +23,9 @@ async function main(): Promise<void> {
     : await measureAll(cases, options, folder);
   if (options.scale !== 1) console.log(`At ${options.scale} times the rows:`);
   console.log(table(results));
+  if (flags.publish && !process.exitCode) {
+    publish(join(__dirname, '../../docs'), CASES, loadResults(folder, CASES));
+  }
 }
 
 function listing({ name, work, needs }: Case): string {

@@ -1,4 +1,5 @@
 import type { Case } from '../case';
+import { libraryCases } from './library';
 import { partitionCases } from './partitions';
 import { referenceCases } from './reference';
 import { shapeCases } from './shapes';
@@ -9,6 +10,7 @@ export const CASES: readonly Case[] = [
   ...startUpCases,
   ...referenceCases,
   ...shapeCases,
+  ...libraryCases,
   ...partitionCases,
 ];
 

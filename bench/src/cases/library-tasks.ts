@@ -1,0 +1,110 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { scaled, type Context } from '../case';
+import { checkTable } from '../fingerprint';
+import { datasetInput, duckdbColumns, ordersAs } from '../inputs/dataset';
+import type { FileInput } from '../inputs/files';
+import { readAvro } from '../library/avsc';
+import { Checksum, sumsOf, type Sums } from '../library/checksum';
+import type { Outcome } from '../library/side';
+import { measure } from '../measure';
+import { orders } from '../orders';
+import { pythonCommand } from '../peers/python';
+
+export interface Contestant {
+  readonly rows: number;
+  readonly command: (rows: number) => string[];
+}
+
+/** Prepares a contestant, and returns what runs it once and checks it. */
+export type Task = (context: Context, contestant: Contestant) => Promise<() => Promise<Run>>;
+
+interface Run {
+  readonly rows: number;
+  readonly seconds: number;
+}
+
+export const inNode = (
+  rows: number,
+  module: string,
+  side: string,
+  ...args: string[]
+): Contestant => ({
+  rows,
+  command: (count) => [
+    process.execPath,
+    join(__dirname, '../library/process.js'),
+    module,
+    side,
+    `${count}`,
+    ...args,
+  ],
+});
+
+export const inPython = (rows: number, side: string): Contestant => ({
+  rows,
+  command: () => pythonCommand('library.py', side, 'in', 'out'),
+});
+
+/** Keeps Node's pool and V8's helpers from using a second core. Only Linux can do that. */
+function onOneCore(command: string[]): string[] {
+  if (process.platform !== 'linux') return command;
+  const allowed = execFileSync('taskset', ['-cp', `${process.pid}`], { encoding: 'utf8' });
+  return ['taskset', '-c', `${/\d+$/.exec(allowed.trim())?.[0]}`, ...command];
+}
+
+function runOnce(context: Context, command: string[], input?: string): Outcome {
+  return JSON.parse(measure(context, onOneCore(command), input).stdout) as Outcome;
+}
+
+export const reading =
+  (input: FileInput): Task =>
+  async (context, { rows, command }) => {
+    const count = scaled(rows, context);
+    const { path, expected } = await input(context.inputs, count);
+    return async () => {
+      const { seconds, sums } = runOnce(context, command(count), path);
+      assert.deepEqual(sums, expected, 'A reader has yielded wrong rows.');
+      return { rows: expected.rows, seconds };
+    };
+  };
+
+export const writingParquet: Task = async (context, { rows, command }) => {
+  const [dataset, count] = [ordersAs('json'), scaled(rows, context)];
+  const { expected } = await datasetInput(context.inputs, dataset, count);
+  return async () => {
+    const { seconds } = runOnce(context, command(count));
+    await checkTable(join(context.directory, 'out'), { columns: duckdbColumns(dataset), expected });
+    return { rows: count, seconds };
+  };
+};
+
+/** Writers of batches load them from `input` first. */
+export const writing =
+  (readBack: (directory: string) => Promise<Sums>, input?: FileInput): Task =>
+  async (context, { rows, command }) => {
+    const count = scaled(rows, context);
+    const loaded = await input?.(context.inputs, count);
+    const expected = loaded?.expected ?? sumsOf(orders(count));
+    return async () => {
+      const { seconds } = runOnce(context, command(count), loaded?.path);
+      const sums = await readBack(join(context.directory, 'out'));
+      assert.deepEqual(sums, expected, 'The output has wrong rows.');
+      return { rows: count, seconds };
+    };
+  };
+
+export async function avroSums(directory: string): Promise<Sums> {
+  const checksum = new Checksum();
+  for (const name of readdirSync(directory)) {
+    if (name.endsWith('.avro')) await readAvro(join(directory, name), checksum);
+  }
+  return checksum.sums;
+}
+
+export async function orcSums(directory: string): Promise<Sums> {
+  const [python, ...args] = pythonCommand('library.py', 'sum-orc', directory);
+  return JSON.parse(execFileSync(python, args, { encoding: 'utf8' })) as Sums;
+}
