@@ -3,7 +3,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 export default tseslint.config(
-  { ignores: ['**/dist/', 'packages/*/bundle/', '.cache/', 'quickstart/'] },
+  { ignores: ['**/dist/', '**/*.generated.ts', 'packages/*/bundle/', '.cache/', 'quickstart/'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

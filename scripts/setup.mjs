@@ -18,7 +18,9 @@ function whenChanged(name, fingerprint, command) {
 function projectFiles() {
   const { references } = JSON.parse(readFileSync(join(root, 'tsconfig.json'), 'utf8'));
   return references
-    .flatMap(({ path }) => ['src', 'dist', 'bundle'].map((folder) => join(root, path, folder)))
+    .flatMap(({ path }) =>
+      ['src', 'kernel', 'dist', 'bundle'].map((folder) => join(root, path, folder)),
+    )
     .filter(existsSync)
     .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
     .map((file) => `${file} ${statSync(file).mtimeMs}`)

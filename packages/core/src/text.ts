@@ -11,7 +11,7 @@ export {
 } from './format/text/text-line-format';
 
 // Cutting a file into records.
-export { ASCII, wordOf } from './format/text/ascii';
+export { ASCII } from './format/text/ascii';
 export { recordDecoder, type MessageFormat } from './format/text/decode-records';
 export { readRecords, type RecordFormat } from './format/text/read-records';
 export {
@@ -40,8 +40,8 @@ export {
   unfitValue,
   type Converter,
 } from './format/text/converters';
-export { CodeGenerator, emitMatch } from './format/text/generate';
-export { copyUntil, findUntil, valueScanner } from './format/text/scanners';
+export type { SpanConverter } from './format/text/kernel-column';
+export { ScanKernel, type DeclaredColumn, type ScanPlan } from './format/text/scan-kernel';
 export { sampleRecords } from './format/text/sample-records';
 export { STRING, TypeGuess } from './format/text/type-guess';
 

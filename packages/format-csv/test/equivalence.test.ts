@@ -3,16 +3,16 @@ import fc from 'fast-check';
 import { SPELLINGS, damaged, harness, readSizes, runs } from '../../core/test/text/harness';
 import { csv } from '../src';
 import * as records from '../src/read/records';
-import * as scanRecord from '../src/read/scan-record';
+import * as scanner from '../src/read/scanner';
 
 const { outcome, read, rows, write } = harness(csv);
 
 afterEach(() => jest.restoreAllMocks());
 
 async function generalOutcome(...args: Parameters<typeof outcome>) {
-  const scanner = jest.spyOn(scanRecord, 'recordScanner').mockReturnValue(() => -1);
+  const spy = jest.spyOn(scanner, 'recordScanner').mockReturnValue(undefined);
   const result = await outcome(...args);
-  scanner.mockRestore();
+  spy.mockRestore();
   return result;
 }
 

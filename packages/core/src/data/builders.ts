@@ -2,6 +2,7 @@ import { ByteWriter } from './byte-writer';
 import {
   allValid,
   int32Words,
+  isValid,
   numberArray,
   setNull,
   type BytesColumn,
@@ -14,6 +15,7 @@ import {
   type StructColumn,
   type TemporalColumn,
 } from './column';
+import { sliceColumn } from './kernels';
 import { elementType, type DataType, type TypeOf } from './types';
 
 /** Collects the values of one column. A builder checks nothing. `finish` shares its memory. */
@@ -82,9 +84,23 @@ abstract class Builder {
     this.#nullsEnd = length;
   }
 
+  /** Adds a copy of all the rows of a column of the same type. */
+  abstract append(column: Column): void;
+
   abstract finish(): Column;
 
   protected abstract pushBlank(): void;
+
+  /** Takes over a column's NULLs, and counts its rows. Returns where they start. */
+  protected addRows({ length, validity }: Column): number {
+    const start = this.length;
+    this.length += length;
+    if (validity === null || length === 0) return start;
+    if (this.length > 8 * this.#validity.length) this.#validity = this.#validityOf(2 * this.length);
+    clearBits(this.#validity, start, validity, length);
+    this.#nullsEnd = this.length;
+    return start;
+  }
 
   protected base(): Pick<Column, 'type' | 'length' | 'validity'> {
     const { type, length } = this;
@@ -98,8 +114,20 @@ abstract class Builder {
   }
 }
 
-function grown<T extends NumberArray | BigInt64Array>(array: T): T {
-  const larger = new (array.constructor as new (length: number) => T)(array.length * 2 + 16);
+/** Clears the bits from `start` on that are clear among the first `length` of `source`. */
+function clearBits(target: Uint8Array, start: number, source: Uint8Array, length: number): void {
+  const whole = start % 8 === 0 ? length >>> 3 : 0;
+  target.set(source.subarray(0, whole), start >>> 3);
+  for (let row = 8 * whole; row < length; row++) {
+    if (!isValid(source, row)) setNull(target, start + row);
+  }
+}
+
+/** The array, or a larger copy if it is shorter than `length`. */
+function grown<T extends NumberArray | BigInt64Array>(array: T, length = array.length + 1): T {
+  if (length <= array.length) return array;
+  const capacity = Math.max(2 * array.length + 16, length + 16 * (length >>> 7));
+  const larger = new (array.constructor as new (length: number) => T)(capacity);
   larger.set(array as never);
   return larger;
 }
@@ -116,6 +144,12 @@ export class NumberBuilder extends Builder {
   push(value: number): void {
     if (this.length === this.#values.length) this.#values = grown(this.#values);
     this.#values[this.length++] = value;
+  }
+
+  append(column: Column): void {
+    const start = this.addRows(column);
+    this.#values = grown(this.#values, this.length);
+    this.#values.set((column as NumberColumn).values, start);
   }
 
   finish(): NumberColumn {
@@ -152,6 +186,12 @@ export class Int64Builder extends Builder {
     this.#words[at + 1] = high;
   }
 
+  append(column: Column): void {
+    const start = this.addRows(column);
+    this.#words = grown(this.#words, 2 * this.length);
+    this.#words.set(int32Words((column as Int64Column).values), 2 * start);
+  }
+
   finish(): Int64Column {
     const values = new BigInt64Array(this.#words.buffer, 0, this.length);
     return { layout: 'int64', ...this.base(), values };
@@ -186,6 +226,13 @@ export class DecimalBuilder extends Builder {
     this.#words[at + 1] = high;
     this.#words[at + 2] = third;
     this.#words[at + 3] = fourth;
+  }
+
+  append(column: Column): void {
+    const start = this.addRows(column);
+    this.#values = grown(this.#values, 2 * this.length);
+    this.#words = int32Words(this.#values);
+    this.#values.set((column as DecimalColumn).values, 2 * start);
   }
 
   finish(): DecimalColumn {
@@ -232,6 +279,16 @@ export class TemporalBuilder extends Builder {
       step === 1 ? Math.floor(millis) : Math.floor(millis / step) * step;
   }
 
+  append(column: Column): void {
+    const { millis, nanos } = column as TemporalColumn;
+    const start = this.addRows(column);
+    this.#millis = grown(this.#millis, this.length);
+    this.#millis.set(millis, start);
+    this.#nanos &&= grown(this.#nanos, this.length);
+    if (nanos) this.#nanos?.set(nanos, start);
+    else this.#nanos?.fill(0, start, this.length);
+  }
+
   finish(): TemporalColumn {
     const millis = this.#millis.subarray(0, this.length);
     const nanos = this.#nanos?.subarray(0, this.length) ?? null;
@@ -254,6 +311,14 @@ abstract class OffsetBuilder extends Builder {
   protected pushOffset(end: number): void {
     if (++this.length === this.#offsets.length) this.#offsets = grown(this.#offsets);
     this.#offsets[this.length] = end;
+  }
+
+  protected appendOffsets(column: BytesColumn | ListColumn): void {
+    const shift = this.endOffset - column.offsets[0];
+    const start = this.addRows(column);
+    const offsets = (this.#offsets = grown(this.#offsets, this.length + 1));
+    offsets.set(column.offsets, start);
+    if (shift !== 0) for (let row = start; row <= this.length; row++) offsets[row] += shift;
   }
 
   protected get endOffset(): number {
@@ -293,6 +358,12 @@ export class BytesBuilder extends OffsetBuilder {
     this.data.length = this.endOffset;
   }
 
+  append(column: Column): void {
+    const { data, offsets, length } = column as BytesColumn;
+    this.appendOffsets(column as BytesColumn);
+    this.data.writeBytes(data, offsets[0], offsets[length]);
+  }
+
   finish(): BytesColumn {
     return { layout: 'bytes', ...this.base(), offsets: this.offsets, data: this.data.view() };
   }
@@ -315,6 +386,12 @@ export class ListBuilder extends OffsetBuilder {
   override truncate(length: number): void {
     super.truncate(length);
     this.elements.truncate(this.endOffset);
+  }
+
+  append(column: Column): void {
+    const { elements, offsets, length } = column as ListColumn;
+    this.appendOffsets(column as ListColumn);
+    this.elements.append(sliceColumn(elements, offsets[0], offsets[length]));
   }
 
   finish(): ListColumn {
@@ -340,6 +417,12 @@ export class StructBuilder extends Builder {
   override truncate(length: number): void {
     super.truncate(length);
     for (const child of this.children) child.truncate(length);
+  }
+
+  append(column: Column): void {
+    this.addRows(column);
+    const { children } = column as StructColumn;
+    this.children.forEach((child, index) => child.append(children[index]));
   }
 
   finish(): StructColumn {

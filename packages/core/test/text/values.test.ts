@@ -2,22 +2,20 @@ import fc from 'fast-check';
 import { createBuilder } from '../../src/data/builders';
 import { ByteWriter } from '../../src/data/byte-writer';
 import { columnFromValues } from '../../src/data/from-values';
-import { formatDecimal, formatDouble } from '../../src/data/numbers';
+import { formatDouble } from '../../src/data/numbers';
 import { parseType } from '../../src/data/parse-type';
 import { formatType } from '../../src/data/types';
 import { valueAt } from '../../src/data/value';
 import { resolveOptions } from '../../src/options/resolve';
 import {
-  TextWindow,
   TypeGuess,
   createConverter,
   textOptions,
   textSettings,
   unfitValue,
   valuePrinter,
-  valueScanner,
 } from '../../src/text';
-import { SPELLINGS, inputOf, runs } from './harness';
+import { SPELLINGS, runs } from './harness';
 
 function settings(options = {}, more = {}) {
   return { ...textSettings('csv', resolveOptions({ options: textOptions }, options)), ...more };
@@ -121,65 +119,6 @@ describe('converters', () => {
       );
     },
   );
-});
-
-describe('scanners', () => {
-  const scanned = Object.keys(SPELLINGS).filter((type) =>
-    valueScanner(parseType(type), settings()),
-  );
-
-  test.each(scanned)('what is scanned as %s is converted to the same value', async (type) => {
-    let taken = 0;
-    await fc.assert(
-      fc.asyncProperty(SPELLINGS[type], fc.boolean(), async (text, inferred) => {
-        const spelling = settings({}, { inferred });
-        const window = await TextWindow.open(inputOf(text), spelling);
-        const builder = createBuilder(parseType(type));
-        const end = valueScanner(builder.type, spelling)(window, 0, builder);
-        expect(builder.length).toBe(end < 0 ? 0 : 1);
-        if (end < 0) return;
-        taken++;
-        expect(valueAt(builder.finish(), 0)).toBe(convert(type, text.slice(0, end), spelling));
-      }),
-      runs(120),
-    );
-    expect(taken).toBeGreaterThan(0);
-  });
-});
-
-describe('long numbers', () => {
-  async function scan(type: string, text: string) {
-    const builder = createBuilder(parseType(type));
-    const window = await TextWindow.open(inputOf(text), settings());
-    const end = valueScanner(builder.type, settings())(window, 0, builder);
-    return end === text.length ? valueAt(builder.finish(), 0) : undefined;
-  }
-
-  test('a double is scanned as the runtime parses it, or is declined near a tie', async () => {
-    const double = fc.double({ min: 1e-200, max: 1e200, noNaN: true });
-    await fc.assert(
-      fc.asyncProperty(double, fc.integer({ min: 14, max: 21 }), async (value, digits) => {
-        const text = value.toExponential(digits);
-        const nearTie = (value * (1 + 2 ** -52)).toExponential(digits).replace(/\de/, '5e');
-        expect([Number(text), undefined]).toContain(await scan('DOUBLE', text));
-        expect([Number(nearTie), undefined]).toContain(await scan('DOUBLE', nearTie));
-      }),
-      runs(300),
-    );
-    expect(await scan('DOUBLE', '0.30000000000000004')).toBe(0.1 + 0.2);
-    expect(await scan('DOUBLE', '9007199254740993')).toBeUndefined();
-  });
-
-  test('a decimal of up to 38 digits is scanned exactly', async () => {
-    const limit = 10n ** 38n - 1n;
-    await fc.assert(
-      fc.asyncProperty(fc.bigInt(-limit, limit), fc.nat(38), async (unscaled, scale) => {
-        const text = formatDecimal(unscaled, scale);
-        expect(await scan(`DECIMAL(38, ${scale})`, text)).toBe(text);
-      }),
-      runs(200),
-    );
-  });
 });
 
 describe('printers', () => {

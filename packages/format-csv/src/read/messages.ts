@@ -7,7 +7,7 @@ import { rowAppender } from './cells';
 import { Dialect } from './dialect';
 import { positionalLayout, skippedLines } from './layout';
 import { cutRecord } from './records';
-import { recordScanner } from './scan-record';
+import { recordScanner } from './scanner';
 
 /** One row is too little to detect a header or a delimiter by, so messages get no detection. */
 export function csvDecoder(context: ReaderContext<CsvOptions>): MessageDecoder {
@@ -24,9 +24,9 @@ export function csvDecoder(context: ReaderContext<CsvOptions>): MessageDecoder {
   const layout = positionalLayout(dialect, schema);
   const skipped = skippedLines(layout);
   const parser: RecordParser<Cell[]> = {
-    scan: recordScanner(projection, layout),
+    scanner: recordScanner(projection, layout),
     add: rowAppender(projection, layout),
     cut: (window, at) => cutRecord(window, at, dialect, skipped),
   };
-  return recordDecoder({ projection, settings, scan: parser.scan, begin: () => parser });
+  return recordDecoder({ projection, settings, scanner: parser.scanner, begin: () => parser });
 }

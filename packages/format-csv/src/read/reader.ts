@@ -7,7 +7,7 @@ import { rowAppender } from './cells';
 import { LayoutDetector } from './detect';
 import { skippedLines, type Layout } from './layout';
 import { cutRecord, isFiller } from './records';
-import { recordScanner } from './scan-record';
+import { recordScanner } from './scanner';
 import { splitCsv } from './split';
 
 const KEPT_PARSERS = 64;
@@ -32,7 +32,7 @@ export function csvFormat(context: ReaderContext<CsvOptions>): StreamFormat {
     const warnsOfEmptyRows = skipped === 'empty' && options['empty-rows'] === 'auto';
     const otherwise = layout.names.length === 1 ? 'none' : 'blank';
     return {
-      scan: recordScanner(projection, layout),
+      scanner: recordScanner(projection, layout),
       add: rowAppender(projection, layout),
       cut(window, at) {
         const piece = cutRecord(window, at, dialect, skipped);
@@ -46,7 +46,7 @@ export function csvFormat(context: ReaderContext<CsvOptions>): StreamFormat {
     };
   }
 
-  // Generated code is slow until V8 has optimised it, so files with the same layout share it.
+  // A scanner's buffers take some batches to grow, so files with the same layout share it.
   const parsers = new Map<string, RecordParser<Cell[]>>();
   const detector = new LayoutDetector(context, settings, warn);
   async function begin(window: TextWindow): Promise<RecordParser<Cell[]>> {

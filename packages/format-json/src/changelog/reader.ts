@@ -6,13 +6,7 @@ import {
   type StreamFormat,
 } from '@silt/core';
 import { ROW_KINDS, type StructBuilder } from '@silt/core/columnar';
-import {
-  DECLINED,
-  readRecords,
-  recordDecoder,
-  type MessageFormat,
-  type RecordParser,
-} from '@silt/core/text';
+import { readRecords, recordDecoder, type MessageFormat, type RecordParser } from '@silt/core/text';
 import { sharedSettings, type JsonSettings, type SharedOptions } from '../options';
 import { objectAppender, valueAppender, type ObjectShape } from '../read/appenders';
 import { objectRecords } from '../read/reader';
@@ -20,7 +14,7 @@ import type { JsonObject } from '../read/tree';
 import { checkSchema } from '../schema';
 import type { Dialect } from './dialect';
 import { KINDS_COLUMN, ROW_KIND, kindsBuilder, withKinds } from './row-kinds';
-import { messageScanner } from './scanner';
+import { messagePlan } from './scanner';
 
 type Context = ReaderContext<SharedOptions>;
 
@@ -63,10 +57,9 @@ function messageRecords(dialect: Dialect, context: Context): MessageFormat<JsonO
     .map((name) => ({ name, type: parseType(dialect.metadata[name].type) }));
   const mayScan = options['decode.json-parser.enabled'] && metadata.length === 0;
   const plain = mayScan ? dialect.plainMessages : undefined;
-  return objectRecords([...projection, ...metadata, KINDS_COLUMN], settings, {
-    add: messageAppender(dialect, context, shape, metadata, settings),
-    scan: plain ? messageScanner(plain, shape, settings) : () => DECLINED,
-  });
+  const columns = [...projection, ...metadata, KINDS_COLUMN];
+  const add = messageAppender(dialect, context, shape, metadata, settings);
+  return objectRecords(columns, settings, add, plain && messagePlan(plain, columns, shape));
 }
 
 function messageAppender(

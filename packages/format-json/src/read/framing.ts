@@ -10,7 +10,6 @@ import {
   type TextWindow,
 } from '@silt/core/text';
 import type { JsonSettings } from '../options';
-import { skipSpace } from '../scan/syntax';
 import { SyntaxFault, TreeParser, compactJson, isSpace, type JsonObject } from './tree';
 
 const { CLOSE_BRACKET, COMMA, LF, OPEN_BRACE, OPEN_BRACKET } = ASCII;
@@ -19,8 +18,7 @@ const SHOWN_BYTES = 24;
 /** How the records of one file follow each other. */
 export interface Framing {
   readonly cut: Cutter<JsonObject>;
-  /** Steps over what follows a record that ends at `at`, or declines. */
-  readonly afterRecord: (window: TextWindow, at: number) => number;
+  readonly isArray: boolean;
 }
 
 /** Valid JSON has no `}` right before a `{`, so this is between records however they are laid out. */
@@ -38,11 +36,16 @@ export async function detectFraming(window: TextWindow, settings: JsonSettings):
       const next = bytes[telling];
       const isArray = telling > first && (next === OPEN_BRACE || next === CLOSE_BRACKET);
       const cut = isArray ? cutElement : cutInSeries;
-      const afterRecord = isArray ? afterElement : afterLine;
-      return { cut: (from, at) => cut(from, at, settings), afterRecord };
+      return { cut: (from, at) => cut(from, at, settings), isArray };
     }
     await window.more();
   }
+}
+
+function skipSpace(bytes: Uint8Array, from: number): number {
+  let at = from;
+  while (isSpace(bytes[at])) at++;
+  return at;
 }
 
 function afterLine({ bytes }: TextWindow, at: number): number {

@@ -1,6 +1,5 @@
 import type { ReaderContext, Schema, StreamFormat } from '@silt/core';
 import {
-  DECLINED,
   boundaryAfter,
   probeText,
   readRecords,
@@ -10,10 +9,10 @@ import {
   type TextWindow,
 } from '@silt/core/text';
 import { jsonSettings, type JsonOptions, type JsonSettings } from '../options';
-import { recordScanner } from '../scan/values';
 import { checkSchema } from '../schema';
 import { objectAppender } from './appenders';
 import { ARRAY_START, RECORD_BOUNDARY, detectFraming } from './framing';
+import { recordScanner, type RecordPlan } from './scanner';
 import type { JsonObject } from './tree';
 
 export function jsonRecords(context: ReaderContext<JsonOptions>): MessageFormat<JsonObject> {
@@ -21,32 +20,36 @@ export function jsonRecords(context: ReaderContext<JsonOptions>): MessageFormat<
   checkSchema(projection);
   const settings = jsonSettings(options, context.inferred);
   const shape = { wanted: projection, known: context.tableSchema };
+  const plan: RecordPlan = { columns: projection, shape, begin: (kernel) => kernel.readObjects() };
   const add = objectAppender(shape, settings);
-  const scan = options['decode.json-parser.enabled']
-    ? recordScanner(shape, settings)
-    : (): number => DECLINED;
-  return objectRecords(projection, settings, { add, scan });
+  return objectRecords(
+    projection,
+    settings,
+    add,
+    options['decode.json-parser.enabled'] ? plan : undefined,
+  );
 }
 
-/** The records of a file or a message: objects in a series or an array, laid out in any way. */
+/**
+ * The records of a file or a message: objects in a series or an array, laid out in any way.
+ *
+ * @param plan For the fast path, if it may be used.
+ */
 export function objectRecords(
   projection: Schema,
   settings: JsonSettings,
-  { add, scan: scanObject }: Omit<RecordParser<JsonObject>, 'cut'>,
+  add: RecordParser<JsonObject>['add'],
+  plan: RecordPlan | undefined,
 ): MessageFormat<JsonObject> {
+  const inSeries = plan && recordScanner(plan, settings, false);
+  const inArray = plan && recordScanner(plan, settings, true);
+
   async function begin(head: TextWindow): Promise<RecordParser<JsonObject>> {
-    const { cut, afterRecord } = await detectFraming(head, settings);
-    return {
-      cut,
-      add,
-      scan(window, at, rows) {
-        const end = scanObject(window, at, rows);
-        return end < 0 ? end : afterRecord(window, end);
-      },
-    };
+    const { cut, isArray } = await detectFraming(head, settings);
+    return { cut, add, scanner: isArray ? inArray : inSeries };
   }
 
-  return { projection, settings, begin, scan: scanObject };
+  return { projection, settings, begin, scanner: inSeries };
 }
 
 export function jsonFormat(context: ReaderContext<JsonOptions>): StreamFormat {

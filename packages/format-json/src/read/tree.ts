@@ -35,7 +35,7 @@ const WORDS = new Map<string, JsonNode>([
 ]);
 
 /** What follows a backslash, and what the two stand for. */
-export const ESCAPES = new Map(
+const ESCAPES = new Map(
   [...'"\\/bfnrt'].map((letter, index) => [letter.charCodeAt(0), '"\\/\b\f\n\r\t'[index]]),
 );
 

@@ -22,8 +22,3 @@ export const ASCII = {
   OPEN_BRACE: 0x7b,
   CLOSE_BRACE: 0x7d,
 } as const;
-
-/** Four ASCII characters as `DataView.getInt32(at, true)` reads them. */
-export function wordOf(text: string): number {
-  return Buffer.from(text, 'latin1').readInt32LE();
-}

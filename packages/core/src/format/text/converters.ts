@@ -18,7 +18,7 @@ import { needsDateOrder, readDate, readTime, readTimestamp } from './time-text';
 /** The general path for one value: adds what the text stands for, or adds nothing and says so. */
 export type Converter = (text: string, builder: ColumnBuilder) => boolean;
 
-export const INTEGER_LIMITS = { TINYINT: 2 ** 7, SMALLINT: 2 ** 15, INT: 2 ** 31 };
+const INTEGER_LIMITS = { TINYINT: 2 ** 7, SMALLINT: 2 ** 15, INT: 2 ** 31 };
 
 const BASE64 = /^(?:[A-Za-z0-9+/]*|[\w-]*)={0,2}$/;
 const LONE_SURROGATE = /\p{Surrogate}/u;

@@ -4,12 +4,12 @@ import { SiltError } from '../../data/error';
 import type { DecodedMessages, Message, MessageDecoder, MessageRequest } from '../messages';
 import { messageAsUtf8 } from './charset';
 import type { RecordFormat } from './read-records';
-import { cutValid, type RecordParser, type Scanner } from './record-parser';
+import { NOTHING_SCANNED, cutValid, type RecordParser, type Scanner } from './record-parser';
 import { PADDING, TextWindow } from './text-window';
 
 export interface MessageFormat<Parsed> extends RecordFormat<Parsed> {
   /** Takes the usual message, which is one record, with no call of `begin`. */
-  readonly scan: Scanner<StructBuilder>;
+  readonly scanner?: Scanner;
 }
 
 /**
@@ -27,10 +27,11 @@ class MessageReader<Parsed> {
   readonly #texts: readonly Uint8Array[];
   /** Holds all the texts with zeros between them, and is narrowed to one after the other. */
   readonly #window: TextWindow;
+  /** Where each text starts and ends in the window. */
+  readonly #spans: Int32Array;
   readonly #rows: StructBuilder;
   readonly #origins: number[] = [];
   #index = 0;
-  #nextStart = 0;
 
   constructor(
     format: MessageFormat<Parsed>,
@@ -42,7 +43,8 @@ class MessageReader<Parsed> {
     this.#messages = messages;
     this.#request = request;
     this.#texts = messages.map((bytes) => messageAsUtf8(bytes ?? NO_TEXT, settings.charset));
-    this.#window = TextWindow.over(joinPadded(this.#texts), settings);
+    this.#spans = new Int32Array(2 * messages.length);
+    this.#window = TextWindow.over(joinPadded(this.#texts, this.#spans), settings);
     const type = { kind: 'ROW', nullable: false, fields: projection } as const;
     this.#rows = createBuilder(type, messages.length) as StructBuilder;
   }
@@ -56,25 +58,33 @@ class MessageReader<Parsed> {
     };
   }
 
-  /** The hot loop. Returns false at the end, or true with the window on a declined message. */
+  /** Returns false at the end, or true with the window on a message that needs the general path. */
   #scanUntilDeclined(): boolean {
-    const window = this.#window;
-    const { scan } = this.#format;
-    for (; this.#index < this.#texts.length; this.#index++) {
-      const at = (window.at = this.#nextStart);
-      const end = (window.end = at + this.#texts[this.#index].length);
-      this.#nextStart = end + PADDING;
-      if (at === end) continue;
-      if (scan(window, at, this.#rows) !== end || !window.isValid(at, end)) return true;
-      while (this.#origins.length < this.#rows.length) this.#origins.push(this.#index);
-    }
-    return false;
+    const { scanner = NOTHING_SCANNED } = this.#format;
+    if (!this.#showMessage()) return false;
+    const { next, origins } = scanner.scanMessages(
+      this.#window,
+      this.#rows,
+      this.#spans,
+      this.#index,
+    );
+    for (let row = 0; row < origins.length; row++) this.#origins.push(origins[row]);
+    this.#index = next;
+    return this.#showMessage();
+  }
+
+  /** Narrows the window to the next message that has any text, if there is one. */
+  #showMessage(): boolean {
+    while (this.#texts[this.#index]?.length === 0) this.#index++;
+    if (this.#index === this.#texts.length) return false;
+    this.#window.at = this.#spans[2 * this.#index];
+    this.#window.end = this.#spans[2 * this.#index + 1];
+    return true;
   }
 
   async #readUnusual(): Promise<void> {
     const rows = this.#rows;
     const origins = this.#origins;
-    rows.truncate(origins.length);
     try {
       const changed = this.#addRecords(await this.#format.begin(this.#window));
       while (origins.length < rows.length) origins.push(this.#index);
@@ -92,13 +102,10 @@ class MessageReader<Parsed> {
     const rows = this.#rows;
     let changed = 0;
     while (window.at < window.end) {
-      const { length } = rows;
-      const scanned = parser.scan(window, window.at, rows);
-      if (scanned >= 0 && window.isValid(window.at, scanned)) {
-        window.at = scanned;
-        continue;
+      if (parser.scanner) {
+        window.at = parser.scanner.scanRecords(window, rows, window.end, MOST, MOST).next;
+        if (window.at === window.end) break;
       }
-      rows.truncate(length);
       const piece = cutValid(parser.cut, window, window.at, this.#format.settings.prefix);
       if (!piece) throw new SiltError('BAD_VALUE', 'the message is cut short.');
       if (piece.fault) throw piece.fault;
@@ -124,14 +131,17 @@ class MessageReader<Parsed> {
   }
 }
 
+const MOST = 2 ** 31 - 1;
 const NO_TEXT = new Uint8Array(0);
 
-function joinPadded(texts: readonly Uint8Array[]): Buffer<ArrayBuffer> {
+function joinPadded(texts: readonly Uint8Array[], spans: Int32Array): Buffer<ArrayBuffer> {
   const joined = Buffer.alloc(texts.reduce((size, text) => size + text.length + PADDING, 0));
   let at = 0;
-  for (const text of texts) {
+  texts.forEach((text, index) => {
     joined.set(text, at);
+    spans[2 * index] = at;
+    spans[2 * index + 1] = at + text.length;
     at += text.length + PADDING;
-  }
+  });
   return joined;
 }

@@ -65,7 +65,7 @@ export function parseFloat32(number: string): number | undefined {
   return written !== halfway && written > halfway === otherIsLarger ? other : float;
 }
 
-export function isHalfwayFloat(double: number): boolean {
+function isHalfwayFloat(double: number): boolean {
   const mirrored = 2 * double - Math.fround(double);
   return mirrored !== double && Math.fround(mirrored) === mirrored;
 }

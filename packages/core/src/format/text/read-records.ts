@@ -1,5 +1,4 @@
-import { createBuilder, type ColumnBuilder, type StructBuilder } from '../../data/builders';
-import type { Column } from '../../data/column';
+import { createBuilder, type StructBuilder } from '../../data/builders';
 import { SiltError, placed } from '../../data/error';
 import type { Schema } from '../../data/types';
 import type { PositionedBatch, ReadRequest, StreamInput } from '../reading';
@@ -10,7 +9,6 @@ import { TextWindow, type WindowSettings } from './text-window';
 // Short records of a wide table would otherwise make a huge batch of NULLs.
 const MAX_BATCH_VALUES = 1 << 20;
 const MAX_BATCH_ROWS = 1 << 15;
-const HEADROOM = 1.1;
 const LONGEST_TAIL = 16 * 1024;
 
 export interface RecordSettings extends WindowSettings {
@@ -56,8 +54,6 @@ class BatchReader<Parsed> {
   #starts = new Int32Array(0);
   #starved = false;
   #spare: StructBuilder | undefined;
-  /** The last batch and how much text it came from, to size the next. */
-  #previous: { readonly rows: Column; readonly textSize: number } | undefined;
 
   constructor(
     format: RecordFormat<Parsed>,
@@ -79,15 +75,12 @@ class BatchReader<Parsed> {
   async next(): Promise<PositionedBatch | undefined> {
     const window = this.#window;
     if (this.#starved) await window.more();
-    const [start, place] = [window.at, window.bookmark()];
-    const mostRows = Math.min(this.#maxRows, window.end - start);
-    if (this.#starts.length < mostRows) this.#starts = new Int32Array(mostRows);
+    const place = window.bookmark();
     const builder = this.#newRows();
     const skipped = await this.#fill(builder);
     if (builder.length === 0 && !skipped) return undefined;
     const rows = builder.finish();
     const starts = this.#starts.slice(0, rows.length);
-    this.#previous = { rows, textSize: window.at - start };
     return {
       batch: { schema: this.#format.projection, length: rows.length, columns: rows.children },
       position: window.position,
@@ -119,22 +112,17 @@ class BatchReader<Parsed> {
     }
   }
 
-  /** The hot loop: takes records until one is declined. */
+  /** Takes records until one is left to the general path. */
   #scan(rows: StructBuilder, limit: number): void {
     const window = this.#window;
-    const { scan } = this.#parser;
+    const { scanner } = this.#parser;
+    const firstRow = rows.length;
+    if (!scanner || window.at >= limit || firstRow >= this.#maxRows) return;
     const { maxRecordSize } = this.#format.settings;
-    const maxRows = this.#maxRows;
-    let { at } = window;
-    let row = rows.length;
-    while (at < limit && row < maxRows) {
-      const next = scan(window, at, rows);
-      if (next < 0 || next - at > maxRecordSize || !window.isValid(at, next)) break;
-      row = this.#noteStart(at, row, rows.length);
-      at = next;
-    }
-    rows.truncate(row);
-    window.at = at;
+    const room = this.#maxRows - firstRow;
+    const { next, origins } = scanner.scanRecords(window, rows, limit, room, maxRecordSize);
+    this.#startsFor(rows).set(origins, firstRow);
+    window.at = next;
   }
 
   #add({ record }: Piece<Parsed>, rows: StructBuilder): SiltError | undefined {
@@ -142,7 +130,7 @@ class BatchReader<Parsed> {
     const row = rows.length;
     try {
       if (!this.#parser.add(record, rows)) this.#request.countIgnored();
-      this.#noteStart(this.#window.at, row, rows.length);
+      this.#startsFor(rows).fill(this.#window.at, row, rows.length);
       return undefined;
     } catch (error) {
       if (!SiltError.is(error)) throw error;
@@ -151,15 +139,14 @@ class BatchReader<Parsed> {
     }
   }
 
-  /** Notes where the rows of one record start, and returns the row after them. */
-  #noteStart(at: number, firstRow: number, endRow: number): number {
-    if (endRow > this.#starts.length) {
-      const larger = new Int32Array(2 * endRow);
+  /** With room for all the rows. */
+  #startsFor({ length }: StructBuilder): Int32Array {
+    if (length > this.#starts.length) {
+      const larger = new Int32Array(2 * length);
       larger.set(this.#starts);
       this.#starts = larger;
     }
-    for (let row = firstRow; row < endRow; row++) this.#starts[row] = at;
-    return endRow;
+    return this.#starts;
   }
 
   async #report(fault: SiltError, end: number): Promise<void> {
@@ -182,32 +169,13 @@ class BatchReader<Parsed> {
     spare?.truncate(0);
     if (spare) return spare;
     const type = { kind: 'ROW', nullable: false, fields: this.#format.projection } as const;
-    if (!this.#previous) return createBuilder(type) as StructBuilder;
-    const { rows, textSize } = this.#previous;
-    const growth = (HEADROOM * (this.#window.end - this.#window.at)) / textSize;
-    const capacity = Math.min(this.#maxRows, Math.ceil(rows.length * growth));
-    const builder = createBuilder(type, capacity) as StructBuilder;
-    reserveLike(builder, rows, capacity / (rows.length || 1));
-    return builder;
+    return createBuilder(type) as StructBuilder;
   }
 }
 
-/**
- * The line that the window's end cuts is left for the next window. Scanning it would do no harm,
- * but it would fail at another place each time, and each time V8 would throw away compiled code.
- */
+/** The line that the window's end cuts is left for the next window, and not parsed in vain. */
 function startOfTail({ bytes, at, end, last }: TextWindow): number {
   const from = Math.max(at, end - LONGEST_TAIL);
   const lastBreak = bytes.subarray(from, end).lastIndexOf(ASCII.LF);
   return last || lastBreak < 0 ? end : from + lastBreak + 1;
-}
-
-function reserveLike(builder: ColumnBuilder, model: Column, growth: number): void {
-  if (builder.layout === 'bytes' && model.layout === 'bytes') {
-    builder.data.reserve(Math.ceil(model.data.length * growth));
-  } else if (builder.layout === 'list' && model.layout === 'list') {
-    reserveLike(builder.elements, model.elements, growth);
-  } else if (builder.layout === 'struct' && model.layout === 'struct') {
-    builder.children.forEach((child, index) => reserveLike(child, model.children[index], growth));
-  }
 }

@@ -1,21 +1,45 @@
-import type { ColumnBuilder, StructBuilder } from '../../data/builders';
+import type { StructBuilder } from '../../data/builders';
 import { SiltError } from '../../data/error';
 import { UTF_8 } from './charset';
 import type { TextWindow } from './text-window';
 
-/** What a scanner returns for text that it leaves to the general path. */
+/** In place of an index, when the text ends too soon or is not what was looked for. */
 export const DECLINED = -1;
 
 /**
- * A step of the fast path. It adds the value that starts at `at` to the builder and returns the
- * index after it, or declines. It may decline whatever is unusual, and must decline what is wrong
- * or might go on past the window's end. Whoever gets `DECLINED` undoes what was added.
+ * The fast path. It adds the rows of records until it meets one that it leaves to the general path.
+ * It may leave whatever is unusual, and must leave what is wrong or might go on past the window.
  */
-export type Scanner<Builder extends ColumnBuilder = ColumnBuilder> = (
-  window: TextWindow,
-  at: number,
-  builder: Builder,
-) => number;
+export interface Scanner {
+  /** Takes records from `window.at` on that start before `limit`. It works in indexes of bytes. */
+  scanRecords(
+    window: TextWindow,
+    rows: StructBuilder,
+    limit: number,
+    maxRows: number,
+    maxRecordSize: number,
+  ): Scanned;
+  /**
+   * Takes messages that are one record each, and works in their indexes. `spans` has the start and
+   * the end of each, and `window.at` is the start of the `first`.
+   */
+  scanMessages(window: TextWindow, rows: StructBuilder, spans: Int32Array, first: number): Scanned;
+}
+
+export interface Scanned {
+  /** The first record that was left. */
+  readonly next: number;
+  /** The record of each row that was added. It holds until the next scan on this thread. */
+  readonly origins: Int32Array;
+}
+
+const NO_ROWS = new Int32Array(0);
+
+/** Leaves everything to the general path. */
+export const NOTHING_SCANNED: Scanner = {
+  scanRecords: ({ at }) => ({ next: at, origins: NO_ROWS }),
+  scanMessages: (_window, _rows, _spans, first) => ({ next: first, origins: NO_ROWS }),
+};
 
 /** A stretch of text: a record, a fault or, with neither, filler such as a blank line. */
 export interface Piece<Parsed> {
@@ -30,7 +54,7 @@ export type Cutter<Parsed> = (window: TextWindow, at: number) => Piece<Parsed> |
 
 /** Reads the records of one file. `cut` and `add` are the general path, which defines the format. */
 export interface RecordParser<Parsed> {
-  readonly scan: Scanner<StructBuilder>;
+  readonly scanner?: Scanner;
   readonly cut: Cutter<Parsed>;
   /** Adds the record's rows, or throws a `SiltError`. Returns false if it put NULL for a bad value. */
   add(record: Parsed, rows: StructBuilder): boolean;

@@ -5,7 +5,6 @@ import type { StreamFormat } from '../reading';
 import { ASCII } from './ascii';
 import { readRecords } from './read-records';
 import { DECLINED, type Piece, type RecordParser } from './record-parser';
-import { copyUntil } from './scanners';
 import { boundaryAfter, splitText } from './split-text';
 import { textOptions, textSettings } from './text-options';
 import type { TextWindow } from './text-window';
@@ -52,14 +51,6 @@ export function afterLineBreak({ bytes, end, last }: TextWindow, at: number): nu
 }
 
 const LINES: RecordParser<Uint8Array> = {
-  scan(window: TextWindow, at: number, rows: StructBuilder): number {
-    const line = rows.children[0] as BytesBuilder;
-    const end = copyUntil(window, at, line.data, LF, CR);
-    line.endValue();
-    rows.endValue();
-    return afterLineBreak(window, end);
-  },
-
   cut(window: TextWindow, at: number): Piece<Uint8Array> | undefined {
     const textEnd = lineEnd(window, at);
     const end = afterLineBreak(window, textEnd);

@@ -26,7 +26,8 @@ export interface WindowSettings {
  */
 export class TextWindow {
   bytes = Buffer.alloc(PADDING);
-  view = new DataView(this.bytes.buffer);
+  /** `bytes` up to the zeros after the text. It is another object whenever the text has changed. */
+  text = this.bytes;
   /** The first byte that has not been dealt with. Move it on; `more` drops what lies before. */
   at = 0;
   end = 0;
@@ -43,6 +44,7 @@ export class TextWindow {
   #offset = 0;
   #stop = Infinity;
   #allValid = true;
+  #nextInvalid = -1;
   /** Lines are counted only on a pipe, and once one has been asked for; up to `#counted`. */
   #lines: LineCounter | undefined;
   #counted = 0;
@@ -73,8 +75,7 @@ export class TextWindow {
     const open = (): ByteReader => ({ read: async () => 0, close: async () => {} });
     const text = { charset: settings.charset, reader: open(), reopen: open };
     const window = new TextWindow({ path: '', reopenable: false, open }, text, settings);
-    window.bytes = bytes;
-    window.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    window.bytes = window.text = bytes;
     window.last = true;
     window.#allValid = isUtf8(bytes);
     return window;
@@ -101,6 +102,13 @@ export class TextWindow {
   /** Whether a record is valid UTF-8. That is mostly known of the whole window. */
   isValid(start: number, end: number): boolean {
     return this.#allValid || isUtf8(this.bytes.subarray(start, end));
+  }
+
+  /** An index up to which the text from `at` on is valid UTF-8. */
+  validEnd(): number {
+    if (this.#allValid) return this.text.length;
+    if (this.#nextInvalid < this.at) this.#nextInvalid = firstInvalid(this.text, this.at);
+    return this.#nextInvalid;
   }
 
   /** Reads on, because the record at `unfinished` needs it. Indexes into `bytes` shift. */
@@ -199,7 +207,6 @@ export class TextWindow {
     const grown = Buffer.allocUnsafeSlow(Math.ceil(needed * 1.25));
     this.bytes.copy(grown, 0, 0, this.end);
     this.bytes = grown;
-    this.view = new DataView(grown.buffer);
   }
 
   #seal(): void {
@@ -208,6 +215,8 @@ export class TextWindow {
       this.last = true;
     }
     this.bytes.fill(0, this.end, this.end + PADDING);
+    this.text = this.bytes.subarray(0, this.end + PADDING);
+    this.#nextInvalid = -1;
     // A record ends in ASCII or with the file, so a character that was cut is in none yet.
     let checked = this.end;
     while (!this.last && checked > this.at && this.bytes[checked - 1] > 0x7f) checked--;
@@ -231,4 +240,15 @@ export class TextWindow {
     }
     return lines;
   }
+}
+
+/** The start of the first run of bytes beyond ASCII that is not valid UTF-8. */
+function firstInvalid(text: Buffer, from: number): number {
+  for (let start = from; start < text.length; start++) {
+    let end = start;
+    while (text[end] > 0x7f) end++;
+    if (end > start && !isUtf8(text.subarray(start, end))) return start;
+    start = end;
+  }
+  return text.length;
 }

@@ -1,0 +1,184 @@
+import type { StructBuilder } from '../../data/builders';
+import type { StructColumn } from '../../data/column';
+import type { Schema } from '../../data/types';
+import { KernelColumn, type ColumnRules } from './kernel-column';
+import type { Address, KernelExports } from './kernel-exports';
+import { NOTHING_SCANNED, type Scanned, type Scanner } from './record-parser';
+import type { TextWindow } from './text-window';
+
+/** Keeps a kernel's memory, which never shrinks, far from the 4 GB that it can address. */
+const LARGEST_TEXT = 64 * 2 ** 20;
+/** Scanners load 16 bytes at a time, also near the end of what they were given. */
+const SLACK = 16;
+
+/** A column as a format sees it when it sets its kernel up. */
+export type DeclaredColumn = Pick<KernelColumn, 'address' | 'type'> & {
+  readonly children: readonly DeclaredColumn[];
+};
+
+export interface ScanPlan<Own> extends ColumnRules {
+  readonly columns: Schema;
+  /**
+   * Tells the kernel what only the format knows. It is called again whenever another plan has had
+   * the kernel. `store` copies bytes into the kernel's memory.
+   */
+  declare(kernel: Own, rows: DeclaredColumn, store: (bytes: Uint8Array) => Address): void;
+}
+
+/**
+ * Runs a format's WebAssembly, which is built on `@silt/core/kernel` and exports `Own` as well. An
+ * instance reserves gigabytes of address space, so all the scanners of a thread take turns on one.
+ */
+export class ScanKernel<Own> {
+  readonly #base64: string;
+  #exports: (KernelExports & Own) | null | undefined;
+  #active: ActivePlan<Own> | undefined;
+
+  constructor(base64: string) {
+    this.#base64 = base64;
+  }
+
+  scanner(plan: ScanPlan<Own>): Scanner {
+    return {
+      scanRecords: (window, rows, limit, maxRows, maxRecordSize) =>
+        this.#load(plan, window)?.scanRecords(window, rows, limit, maxRows, maxRecordSize) ??
+        NOTHING_SCANNED.scanRecords(window, rows, limit, maxRows, maxRecordSize),
+      scanMessages: (window, rows, spans, first) =>
+        this.#load(plan, window)?.scanMessages(window, rows, spans, first) ??
+        NOTHING_SCANNED.scanMessages(window, rows, spans, first),
+    };
+  }
+
+  #load(plan: ScanPlan<Own>, { text }: TextWindow): Scanner | undefined {
+    if (this.#exports === undefined) this.#exports = this.#instantiate();
+    if (!this.#exports || text.length > LARGEST_TEXT) return undefined;
+    if (this.#active?.plan !== plan) this.#active = new ActivePlan(plan, this.#exports);
+    return this.#active;
+  }
+
+  #instantiate(): (KernelExports & Own) | null {
+    const convert = (column: Address, row: number, start: Address, end: Address): boolean =>
+      !!this.#active?.convert(column, row, start, end);
+    try {
+      const module = new WebAssembly.Module(Buffer.from(this.#base64, 'base64'));
+      return new WebAssembly.Instance(module, { records: { convert } }).exports as KernelExports &
+        Own;
+    } catch (error) {
+      // As under `node --jitless` or `ulimit -v`.
+      process.emitWarning(
+        `Text is read slowly, since WebAssembly does not start: ${String(error)}`,
+      );
+      return null;
+    }
+  }
+}
+
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => { readonly exports: unknown };
+};
+
+/** A plan while it has the kernel. */
+class ActivePlan<Own> implements Scanner {
+  readonly #kernel: KernelExports;
+  readonly #rows: KernelColumn;
+  readonly #columns: ReadonlyMap<Address, KernelColumn>;
+  readonly #origins: Address;
+  readonly #text: Mirror<Buffer>;
+  readonly #spans: Mirror<Int32Array>;
+
+  constructor(
+    readonly plan: ScanPlan<Own>,
+    kernel: KernelExports & Own,
+  ) {
+    kernel.reset();
+    this.#kernel = kernel;
+    this.#rows = new KernelColumn(
+      { kind: 'ROW', nullable: false, fields: plan.columns },
+      kernel,
+      plan,
+    );
+    this.#columns = new Map(this.#rows.flatten().map((column) => [column.address, column]));
+    this.#origins = kernel.originsColumn();
+    this.#text = new Mirror(kernel);
+    this.#spans = new Mirror(kernel);
+    plan.declare(kernel, this.#rows, (bytes) => new Mirror(kernel).show(bytes));
+  }
+
+  scanRecords(
+    window: TextWindow,
+    rows: StructBuilder,
+    limit: number,
+    maxRows: number,
+    maxRecordSize: number,
+  ): Scanned {
+    const { at, end, last } = window;
+    const text = this.#text.show(window.text);
+    const next = this.#kernel.scanRecords(
+      this.#rows.address,
+      this.#origins,
+      text,
+      at,
+      limit,
+      window.validEnd(),
+      end,
+      last,
+      maxRows,
+      Math.min(maxRecordSize, LARGEST_TEXT),
+    );
+    return { next, origins: this.#collect(rows) };
+  }
+
+  scanMessages(window: TextWindow, rows: StructBuilder, spans: Int32Array, first: number): Scanned {
+    const next = this.#kernel.scanMessages(
+      this.#rows.address,
+      this.#origins,
+      this.#text.show(window.text),
+      this.#spans.show(spans),
+      first,
+      spans.length / 2,
+      window.validEnd(),
+    );
+    return { next, origins: this.#collect(rows) };
+  }
+
+  convert(column: Address, row: number, start: Address, end: Address): boolean {
+    const { source, address } = this.#text;
+    return (
+      !!source && !!this.#columns.get(column)?.convert(row, source, start - address, end - address)
+    );
+  }
+
+  #collect(rows: StructBuilder): Int32Array {
+    const kernel = this.#kernel;
+    const count = kernel.lengthOf(this.#origins);
+    if (count > 0) rows.append(this.#rows.view(count) as StructColumn);
+    for (const column of this.#columns.values()) column.forgetConverted();
+    return new Int32Array(kernel.memory.buffer, kernel.valuesOf(this.#origins), count);
+  }
+}
+
+/** A copy of an array in a kernel's memory, which is made again only for another array. */
+class Mirror<Source extends ArrayBufferView> {
+  address: Address = 0;
+  source: Source | undefined;
+  readonly #kernel: KernelExports;
+  #capacity = -1;
+
+  constructor(kernel: KernelExports) {
+    this.#kernel = kernel;
+  }
+
+  show(source: Source): Address {
+    if (source === this.source) return this.address;
+    const { buffer, byteOffset, byteLength } = source;
+    if (byteLength > this.#capacity) {
+      this.#capacity = Math.ceil(1.5 * byteLength);
+      this.address = this.#kernel.allocate(this.#capacity + SLACK);
+    }
+    const bytes = new Uint8Array(buffer, byteOffset, byteLength);
+    new Uint8Array(this.#kernel.memory.buffer).set(bytes, this.address);
+    this.source = source;
+    return this.address;
+  }
+}

@@ -1,0 +1,117 @@
+import { CR, DECLINED, LF, SPACE, TAB, byteAt, endsText } from '@silt/core/kernel';
+
+/** The punctuation and rules of one file. A mark that is not in use is above every byte. */
+@unmanaged
+class Dialect {
+  /** Up to four bytes, as `load<u32>` reads them. */
+  delimiter: u32 = 0;
+  delimiterMask: u32 = 0;
+  delimiterSize: usize = 0;
+  quote: u32 = 0;
+  escape: u32 = 0;
+  /** The first byte of the null literal. */
+  nullMark: u32 = 0;
+  commentMark: u32 = 0;
+  trims: bool = false;
+  emptyTextIsNull: bool = false;
+  allowsTrailingDelimiter: bool = false;
+  skipsBlankLines: bool = false;
+  skipsBareDelimiters: bool = false;
+}
+
+export const NO_MARK = u32.MAX_VALUE;
+
+export const dialect = changetype<Dialect>(memory.data(offsetof<Dialect>(), 4));
+
+export function setMarks(
+  delimiter: u32,
+  delimiterSize: u32,
+  quote: u32,
+  escape: u32,
+  nullMark: u32,
+  commentMark: u32,
+): void {
+  dialect.delimiter = delimiter;
+  dialect.delimiterMask = u32.MAX_VALUE >>> (32 - 8 * delimiterSize);
+  dialect.delimiterSize = delimiterSize;
+  dialect.quote = quote;
+  dialect.escape = escape;
+  dialect.nullMark = nullMark;
+  dialect.commentMark = commentMark;
+}
+
+export function setRules(
+  trims: bool,
+  emptyTextIsNull: bool,
+  allowsTrailingDelimiter: bool,
+  skipsBlankLines: bool,
+  skipsBareDelimiters: bool,
+): void {
+  dialect.trims = trims;
+  dialect.emptyTextIsNull = emptyTextIsNull;
+  dialect.allowsTrailingDelimiter = allowsTrailingDelimiter;
+  dialect.skipsBlankLines = skipsBlankLines;
+  dialect.skipsBareDelimiters = skipsBareDelimiters;
+}
+
+export function isDelimiter(at: usize): bool {
+  return (load<u32>(at) & dialect.delimiterMask) === dialect.delimiter;
+}
+
+// @inline
+export function endsLine(at: usize): bool {
+  return byteAt(at) === LF || byteAt(at) === CR || endsText(at);
+}
+
+// @inline
+export function endsField(at: usize): bool {
+  return isDelimiter(at) || endsLine(at);
+}
+
+// @inline
+export function isFiller(from: usize): bool {
+  if (byteAt(from) === dialect.commentMark) return true;
+  if (!dialect.skipsBlankLines) return false;
+  let at = from;
+  while (true) {
+    if (dialect.skipsBareDelimiters && isDelimiter(at)) at += dialect.delimiterSize;
+    else if (isBlank(byteAt(at))) at++;
+    else return endsLine(at);
+  }
+}
+
+/** Steps over the spaces and tabs that are trimmed. */
+export function skipPadding(from: usize): usize {
+  let at = from;
+  while (dialect.trims && isBlank(byteAt(at))) at++;
+  return at;
+}
+
+/** Where the field ends. A zero byte is declined, so that the end needs no check of its own. */
+export function fieldEnd(from: usize): usize {
+  let at = skipPadding(from);
+  if (byteAt(at) === dialect.quote) return quotedFieldEnd(at + 1);
+  for (; !endsField(at); at++) {
+    if (byteAt(at) === dialect.escape) at++;
+    if (byteAt(at) === 0) return DECLINED;
+  }
+  return at;
+}
+
+function quotedFieldEnd(from: usize): usize {
+  let at = from;
+  while (true) {
+    if (byteAt(at) === dialect.escape) at++;
+    else if (byteAt(at) === dialect.quote && byteAt(++at) !== dialect.quote) {
+      at = skipPadding(at);
+      return endsField(at) ? at : DECLINED;
+    }
+    if (byteAt(at) === 0) return DECLINED;
+    at++;
+  }
+}
+
+// @inline
+function isBlank(byte: u32): bool {
+  return (byte === SPACE || byte === TAB) && byte !== (dialect.delimiter & 0xff);
+}

@@ -1,0 +1,4 @@
+// The fast path of CSV, in AssemblyScript. `src/read/scanner.ts` drives it.
+export * from '@silt/core/kernel/host';
+export { setMarks, setRules } from './dialect';
+export { readRecords } from './records';

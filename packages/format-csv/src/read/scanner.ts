@@ -1,0 +1,104 @@
+// Sets up the fast path, which is in the `kernel` folder.
+import type { DataType, Schema } from '@silt/core';
+import {
+  ASCII,
+  ScanKernel,
+  isNested,
+  isText,
+  type Scanner,
+  type SpanConverter,
+} from '@silt/core/text';
+import { KERNEL } from '../kernel.generated';
+import type { Cell } from '../members';
+import { IN_VALUES } from '../options';
+import { cellConverter } from './cells';
+import { NO_BYTE, type Dialect } from './dialect';
+import { skippedLines, type Layout } from './layout';
+
+interface CsvExports {
+  setMarks(
+    delimiter: number,
+    delimiterSize: number,
+    quote: number,
+    escape: number,
+    nullMark: number,
+    commentMark: number,
+  ): void;
+  setRules(
+    trims: boolean,
+    emptyTextIsNull: boolean,
+    allowsTrailingDelimiter: boolean,
+    skipsBlankLines: boolean,
+    skipsBareDelimiters: boolean,
+  ): void;
+  readRecords(columns: number, count: number, leavesColumnsOut: boolean): void;
+}
+
+const LONGEST_DELIMITER = 4;
+
+const kernels = new ScanKernel<CsvExports>(KERNEL);
+
+/** The fast path for the records of files with one layout. */
+export function recordScanner(projection: Schema, layout: Layout): Scanner | undefined {
+  const { dialect, names } = layout;
+  const { settings, delimiter, delimiterBytes } = dialect;
+  if (delimiterBytes.length > LONGEST_DELIMITER || names.length === 0) return undefined;
+  // A scanner would read on through a mark that can be part of a value.
+  const marksAreInValues = IN_VALUES.test([delimiter, settings.quote, settings.escape].join(''));
+  return kernels.scanner({
+    columns: projection,
+    spelling: settings,
+    leaves: (type) => isNested(type) || (marksAreInValues && !isText(type)),
+    converter: (type) => spanConverter(type, dialect),
+    declare(kernel, { children }, store) {
+      const columns = new Map(projection.map(({ name }, index) => [name, children[index].address]));
+      const targets = Int32Array.from(names, (name) =>
+        name === undefined ? 0 : (columns.get(name) ?? 0),
+      );
+      const leavesColumnsOut = projection.some(({ name }) => !names.includes(name));
+      declareDialect(kernel, layout);
+      kernel.readRecords(store(new Uint8Array(targets.buffer)), names.length, leavesColumnsOut);
+    },
+  });
+}
+
+function declareDialect(kernel: CsvExports, layout: Layout): void {
+  const { delimiterBytes, quoteByte, escapeByte, trims, settings } = layout.dialect;
+  const { options } = settings;
+  const skipped = skippedLines(layout);
+  kernel.setMarks(
+    delimiterBytes.readUIntLE(0, delimiterBytes.length),
+    delimiterBytes.length,
+    quoteByte,
+    escapeByte,
+    Buffer.from(options['null-literal'] ?? '').at(0) ?? NO_BYTE,
+    options['allow-comments'] ? ASCII.HASH : NO_BYTE,
+  );
+  kernel.setRules(
+    trims,
+    options['empty-string-as-null'],
+    options['allow-trailing-comma'],
+    skipped !== 'none',
+    skipped === 'empty',
+  );
+}
+
+function spanConverter(type: DataType, dialect: Dialect): SpanConverter {
+  const convert = cellConverter(type, dialect.settings);
+  return (bytes, start, end, builder) => {
+    const cell = cellOf(bytes.toString('utf8', start, end), dialect);
+    return cell !== undefined && convert(cell, builder);
+  };
+}
+
+/** `undefined` for a field with escapes, or with unusual white space around its quotes. */
+function cellOf(field: string, { settings, trims }: Dialect): Cell | undefined {
+  const { quote, escape, options } = settings;
+  const raw = trims ? field.trim() : field;
+  if (escape && raw.includes(escape)) {
+    return raw === options['null-literal'] ? { text: raw, quoted: false } : undefined;
+  }
+  if (!quote || raw[0] !== quote) return { text: raw, quoted: false };
+  if (!/^[ \t]*$/.test(field.slice(0, field.indexOf(quote)))) return undefined;
+  return { text: raw.slice(1, -1).replaceAll(quote + quote, () => quote), quoted: true };
+}

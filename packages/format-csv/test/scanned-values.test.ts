@@ -1,0 +1,100 @@
+// Core's kernel runs only inside a format, and a CSV file of one column is the thinnest cover.
+import { formatDecimal } from '@silt/core/columnar';
+import fc from 'fast-check';
+import { SPELLINGS, harness, runs } from '../../core/test/text/harness';
+import { csv } from '../src';
+import * as cells from '../src/read/cells';
+import * as scanner from '../src/read/scanner';
+
+const { outcome } = harness(csv);
+const options = { header: 'false', 'field-delimiter': '|' };
+
+afterEach(() => jest.restoreAllMocks());
+
+function disableGeneralPath() {
+  jest.spyOn(cells, 'cellConverter').mockReturnValue(() => false);
+  jest.spyOn(cells, 'rowAppender').mockReturnValue(() => true);
+}
+
+/** The value, or `undefined` if the kernel left it to a converter. */
+async function scan(type: string, text: string, inferred = false) {
+  disableGeneralPath();
+  const result = await outcome({ v: type }, text, { options, inferred });
+  jest.restoreAllMocks();
+  return result.rows[0]?.v;
+}
+
+async function convert(type: string, text: string, inferred: boolean) {
+  const spy = jest.spyOn(scanner, 'recordScanner').mockReturnValue(undefined);
+  const result = await outcome({ v: type }, text, { options, inferred });
+  spy.mockRestore();
+  return result.rows[0]?.v;
+}
+
+test.each(Object.keys(SPELLINGS).filter((type) => type !== 'BYTES' && type !== 'STRING'))(
+  'what is scanned as %s is converted to the same value',
+  async (type) => {
+    let taken = 0;
+    await fc.assert(
+      fc.asyncProperty(SPELLINGS[type], fc.boolean(), async (text, inferred) => {
+        const value = await scan(type, text, inferred);
+        if (value === undefined) return;
+        taken++;
+        expect(value).toBe(await convert(type, text, inferred));
+      }),
+      runs(120),
+    );
+    expect(taken).toBeGreaterThan(0);
+  },
+);
+
+test('a double is scanned as the runtime parses it, or is left near a tie', async () => {
+  const double = fc.tuple(
+    fc.double({ min: 1, max: 10, noNaN: true }),
+    fc.integer({ min: -260, max: 260 }),
+  );
+  let taken = 0;
+  await fc.assert(
+    fc.asyncProperty(double, fc.integer({ min: 0, max: 20 }), async ([head, power], digits) => {
+      const value = head * 10 ** power;
+      const nearTie = (value * (1 + 2 ** -52)).toExponential(digits).replace(/\de/, '5e');
+      for (const text of [value.toExponential(digits), nearTie]) {
+        const scanned = await scan('DOUBLE', text);
+        if (scanned !== undefined) taken++;
+        expect([Number(text), undefined]).toContain(scanned);
+      }
+    }),
+    runs(300),
+  );
+  expect(taken).toBeGreaterThan(300);
+});
+
+test.each([
+  ['0.30000000000000004', 0.1 + 0.2],
+  ['0.00001234567890123456789', Number(`1.234567890123456789e-5`)],
+  ['9999999999999999999', 1e19],
+  ['-0.0', -0],
+  ['9007199254740993', undefined],
+  ['18446744073709551617', undefined],
+])('the double %s is scanned as %s', async (text, expected) => {
+  expect(await scan('DOUBLE', text)).toBe(expected);
+});
+
+test('a decimal of up to 38 digits is scanned exactly', async () => {
+  const limit = 10n ** 38n - 1n;
+  await fc.assert(
+    fc.asyncProperty(fc.bigInt(-limit, limit), fc.nat(38), async (unscaled, scale) => {
+      const text = formatDecimal(unscaled, scale);
+      expect(await scan(`DECIMAL(38, ${scale})`, text)).toBe(text);
+    }),
+    runs(200),
+  );
+});
+
+test('each day around a century that is no leap year is scanned as the runtime counts it', async () => {
+  const days = Array.from({ length: 1500 }, (_, day) => new Date(Date.UTC(1898, 0, day)));
+  const texts = days.map((day) => day.toISOString().slice(0, 10));
+  disableGeneralPath();
+  const { rows } = await outcome({ v: 'DATE' }, texts.join('\n'), { options });
+  expect(rows.map(({ v }) => v)).toEqual(texts);
+});

@@ -1,0 +1,7 @@
+// The fast path of JSON and the change logs, in AssemblyScript. `src/scan` drives it.
+export * from '@silt/core/kernel/host';
+export { addMember, createMembers } from './members';
+export { addOperationRow, createOperation, readMessages } from './messages';
+export { readObjects } from './records';
+export { configure } from './settings';
+export { setMembers } from './values';

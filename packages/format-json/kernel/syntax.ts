@@ -1,0 +1,91 @@
+// Steps over JSON without building anything, and checks it on the way.
+import { BACKSLASH, CASE_BIT, CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA } from '@silt/core/kernel';
+import { CR, DECLINED, FALS, LF, LOWER_E, MINUS, NULL, OPEN_BRACE } from '@silt/core/kernel';
+import { OPEN_BRACKET, PLUS, POINT, QUOTE, SPACE, TAB, TRUE, ZERO } from '@silt/core/kernel';
+import { byteAt, digitsEnd, findUntil } from '@silt/core/kernel';
+import { escapeSize, escapedUnit } from './strings';
+
+// @inline
+export function skipSpace(from: usize): usize {
+  let at = from;
+  while (byteAt(at) <= SPACE && isSpace(byteAt(at))) at++;
+  return at;
+}
+
+// @inline
+function isSpace(byte: u32): bool {
+  return byte === SPACE || byte === LF || byte === TAB || byte === CR;
+}
+
+/** From the end of a member or element to the start of the next, or to the closing mark. */
+// @inline
+export function nextItem(from: usize, closing: u32): usize {
+  const separator = skipSpace(from);
+  if (byteAt(separator) !== COMMA) return byteAt(separator) === closing ? separator : DECLINED;
+  const item = skipSpace(separator + 1);
+  return byteAt(item) === closing ? DECLINED : item;
+}
+
+/** From the end of a key to its value. */
+// @inline
+export function afterColon(from: usize): usize {
+  const colon = skipSpace(from);
+  return byteAt(colon) === COLON ? skipSpace(colon + 1) : DECLINED;
+}
+
+// @inline
+export function skipString(from: usize): usize {
+  if (byteAt(from) !== QUOTE) return DECLINED;
+  let at = from + 1;
+  while (true) {
+    at = findUntil(at, QUOTE, BACKSLASH);
+    if (byteAt(at) === QUOTE) return at + 1;
+    if (escapedUnit(at) < 0) return DECLINED;
+    at += escapeSize(at);
+  }
+}
+
+/** `depth` is how many levels of objects and arrays the value may open. */
+export function skipValue(at: usize, depth: u32): usize {
+  const first = byteAt(at);
+  if (first === QUOTE) return skipString(at);
+  if (first === OPEN_BRACE) return depth > 0 ? skipObject(at, depth - 1) : DECLINED;
+  if (first === OPEN_BRACKET) return depth > 0 ? skipArray(at, depth - 1) : DECLINED;
+  const word = load<u32>(at);
+  if (word === NULL || word === TRUE) return at + 4;
+  if (word === FALS) return byteAt(at + 4) === LOWER_E ? at + 5 : DECLINED;
+  return skipNumber(at);
+}
+
+function skipObject(from: usize, depth: u32): usize {
+  let at = skipSpace(from + 1);
+  while (byteAt(at) !== CLOSE_BRACE) {
+    if (!(at = skipString(at)) || !(at = afterColon(at))) return DECLINED;
+    if (!(at = skipValue(at, depth))) return DECLINED;
+    if (!(at = nextItem(at, CLOSE_BRACE))) return DECLINED;
+  }
+  return at + 1;
+}
+
+function skipArray(from: usize, depth: u32): usize {
+  let at = skipSpace(from + 1);
+  while (byteAt(at) !== CLOSE_BRACKET) {
+    if (!(at = skipValue(at, depth)) || !(at = nextItem(at, CLOSE_BRACKET))) return DECLINED;
+  }
+  return at + 1;
+}
+
+// @inline
+function skipNumber(from: usize): usize {
+  const first = byteAt(from) === MINUS ? from + 1 : from;
+  let at = byteAt(first) === ZERO ? first + 1 : skipDigits(first);
+  if (at && byteAt(at) === POINT) at = skipDigits(at + 1);
+  if (!at || (byteAt(at) | CASE_BIT) !== LOWER_E) return at;
+  return skipDigits(byteAt(at + 1) === PLUS || byteAt(at + 1) === MINUS ? at + 2 : at + 1);
+}
+
+// @inline
+function skipDigits(from: usize): usize {
+  const end = digitsEnd(from);
+  return end > from ? end : DECLINED;
+}

@@ -1,0 +1,96 @@
+// Sets up the fast path, which is in the `kernel` folder.
+import type { DataType, Schema } from '@silt/core';
+import { ScanKernel, type DeclaredColumn, type Scanner, type SpanConverter } from '@silt/core/text';
+import { KERNEL } from '../kernel.generated';
+import type { JsonSettings } from '../options';
+import { scalarConverter, type ObjectShape } from './appenders';
+import { TreeParser } from './tree';
+
+interface JsonExports {
+  textColumn(): number;
+  finishColumn(column: number, nullable: boolean, isScanned: boolean): void;
+  configure(
+    depth: number,
+    inArray: boolean,
+    refusesNewKeys: boolean,
+    refusesGaps: boolean,
+    takesQuotedNumbers: boolean,
+  ): void;
+  createMembers(count: number, unescaped: number): number;
+  addMember(
+    members: number,
+    name: number,
+    nameSize: number,
+    written: number,
+    writtenSize: number,
+    target: number,
+  ): void;
+  setMembers(row: number, members: number): void;
+  readObjects(): void;
+  createOperation(): number;
+  addOperationRow(operation: number, imageKey: number, kind: number): void;
+  readMessages(keys: number, operations: number, kinds: number): void;
+}
+
+/** Makes a table of keys in the kernel. Each stands for a number, or for 0 if it is not wanted. */
+type KeyTableMaker = (targets: ReadonlyMap<string, number>) => number;
+
+/** What a record is. */
+export interface RecordPlan {
+  /** The wanted columns of the objects that become rows, then any others. */
+  readonly columns: Schema;
+  readonly shape: ObjectShape;
+  begin(kernel: JsonExports, rows: DeclaredColumn, keyTable: KeyTableMaker): void;
+}
+
+const kernels = new ScanKernel<JsonExports>(KERNEL);
+
+/** @param inArray The records are the elements of one array. */
+export function recordScanner(plan: RecordPlan, settings: JsonSettings, inArray: boolean): Scanner {
+  const { maxDepth, inferred, failOnMissingField, encoding } = settings;
+  return kernels.scanner({
+    columns: plan.columns,
+    spelling: settings,
+    converter: (type) => spanConverter(type, settings),
+    declare(kernel, rows, store) {
+      const keyTable = keyTableMaker(kernel, store);
+      kernel.configure(maxDepth - 1, inArray, inferred, failOnMissingField, !inferred && !encoding);
+      declareMembers(kernel, rows, plan.shape, keyTable);
+      plan.begin(kernel, rows, keyTable);
+    },
+  });
+}
+
+function spanConverter(type: DataType, settings: JsonSettings): SpanConverter {
+  const convert = scalarConverter(type, settings);
+  return (bytes, start, end, builder) =>
+    convert(new TreeParser(bytes, start, end).value(settings.maxDepth), builder);
+}
+
+function keyTableMaker(kernel: JsonExports, store: (bytes: Uint8Array) => number): KeyTableMaker {
+  const unescaped = kernel.textColumn();
+  kernel.finishColumn(unescaped, false, true);
+  return (targets) => {
+    const members = kernel.createMembers(targets.size, unescaped);
+    for (const [key, target] of targets) {
+      const [name, written] = [Buffer.from(key), Buffer.from(`${JSON.stringify(key)}:`)];
+      kernel.addMember(members, store(name), name.length, store(written), written.length, target);
+    }
+    return members;
+  };
+}
+
+function declareMembers(
+  kernel: JsonExports,
+  column: DeclaredColumn,
+  shape: ObjectShape | undefined,
+  keyTable: KeyTableMaker,
+): void {
+  const { type, children, address } = column;
+  for (const child of children) declareMembers(kernel, child, undefined, keyTable);
+  if (type.kind !== 'ROW') return;
+  const { wanted, known } = shape ?? { wanted: type.fields, known: [] };
+  const targets = new Map(known.map(({ name }) => [name, 0]));
+  wanted.forEach(({ name }, index) => targets.set(name, children[index].address));
+  kernel.setMembers(address, keyTable(targets));
+}
