@@ -9,9 +9,12 @@ export function viewOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Dat
   return new DataView(buffer, byteOffset, byteLength);
 }
 
-/** The same memory as a `Buffer`. */
-export function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer {
-  return Buffer.from(buffer, byteOffset, byteLength);
+/** The same memory as a `Buffer`, or that of the first `length` elements. */
+export function bytesOf(
+  array: Uint8Array | Int32Array | BigInt64Array,
+  length = array.length,
+): Buffer {
+  return Buffer.from(array.buffer, array.byteOffset, length * array.BYTES_PER_ELEMENT);
 }
 
 /** Bytes that must follow the last value of a buffer, so that values can be handled by words. */

@@ -1,6 +1,5 @@
 // Values that are not NULL, in their physical type: those of a page, a batch or a dictionary.
-import type { ByteWriter } from '@silt/core/columnar';
-import { SLACK, bytesOf, copyValue, viewOf } from './bits';
+import { SLACK, bytesOf, viewOf } from './bits';
 import { thrift } from './thrift/newer-fields';
 
 const { Type } = thrift;
@@ -62,10 +61,6 @@ export class WordValues {
   bytesAt(index: number): Buffer {
     return bytesOf(this.words.subarray(index * this.width, (index + 1) * this.width));
   }
-
-  writePlain(out: ByteWriter): void {
-    out.writeBytes(bytesOf(this.words), 0, this.plainSize);
-  }
 }
 
 /** Byte strings, one after another and followed by `SLACK`. */
@@ -103,26 +98,5 @@ export class BinaryValues {
 
   bytesAt(index: number): Buffer {
     return bytesOf(this.data.subarray(this.offsets[index], this.offsets[index + 1]));
-  }
-
-  writePlain(out: ByteWriter): void {
-    if (this.fixedLength) return out.writeBytes(this.data, 0, this.end);
-    out.reserve(this.plainSize + SLACK);
-    writeWithLengths(this, viewOf(out.bytes), out.length);
-    out.length += this.plainSize;
-  }
-}
-
-function writeWithLengths(
-  { offsets, view, count }: BinaryValues,
-  target: DataView,
-  start: number,
-): void {
-  for (let index = 1, from = 0, to = start; index <= count; index++) {
-    const length = offsets[index] - from;
-    target.setInt32(to, length, true);
-    copyValue(view, from, target, to + 4, length);
-    from += length;
-    to += 4 + length;
   }
 }

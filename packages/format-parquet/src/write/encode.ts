@@ -2,9 +2,10 @@
 import type { ByteWriter } from '@silt/core/columnar';
 import { bytesOf } from '../bits';
 import { thrift } from '../thrift/newer-fields';
-import { BinaryValues, type Values, type WordValues } from '../values';
+import { BinaryValues, type WordValues } from '../values';
 import { writeDeltas, writeSharedPrefixes } from './delta';
-import { writeHybrid, writePacked, writeSized } from './hybrid';
+import { writeBits, writeSized } from './hybrid';
+import { copyIn, copyOut, kernel, type Staged } from './kernel';
 import type { Settings } from './settings';
 
 const { Encoding, Type } = thrift;
@@ -12,13 +13,14 @@ const { Encoding, Type } = thrift;
 /** Returns the encoding that it chose for the physical type. */
 export function encodeValues(
   out: ByteWriter,
-  values: Values,
+  page: Staged,
   type: number,
   settings: Settings,
 ): number {
+  const { values } = page;
   const isVersion2 = settings.version === 2 && values.count > 0;
   if (values instanceof BinaryValues) {
-    if (!isVersion2 || values.fixedLength) return plain(out, values);
+    if (!isVersion2 || values.fixedLength) return writePlain(out, page);
     writeSharedPrefixes(out, values);
     return Encoding.DELTA_BYTE_ARRAY;
   }
@@ -31,21 +33,24 @@ export function encodeValues(
   const isFloat = type === Type.FLOAT || type === Type.DOUBLE;
   return isFloat && settings.splitFloats && values.count > 0
     ? splitStreams(out, values)
-    : plain(out, values);
+    : writePlain(out, page);
 }
 
-function plain(out: ByteWriter, values: Values): number {
-  values.writePlain(out);
+export function writePlain(out: ByteWriter, { values, address }: Staged): number {
+  const { plainSize } = values;
+  if (!(values instanceof BinaryValues)) out.writeBytes(bytesOf(values.words), 0, plainSize);
+  else if (values.fixedLength) out.writeBytes(values.data, 0, plainSize);
+  else copyOut(out, plainSize, (to) => kernel.writeWithLengths(address, to));
   return Encoding.PLAIN;
 }
 
 function packedBooleans(out: ByteWriter, { words, count }: WordValues): number {
-  writePacked(out, words, 0, count, 1);
+  writeBits(out, 'packWords', copyIn(bytesOf(words, count)), count, 1);
   return Encoding.PLAIN;
 }
 
 function runsOfBooleans(out: ByteWriter, { words, count }: WordValues): number {
-  writeSized(out, () => writeHybrid(out, words, count, 1));
+  writeSized(out, () => writeBits(out, 'writeWords', copyIn(bytesOf(words, count)), count, 1));
   return Encoding.RLE;
 }
 

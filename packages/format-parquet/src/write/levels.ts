@@ -1,7 +1,7 @@
 import type { ByteWriter } from '@silt/core/columnar';
 import { bitWidth } from '../bits';
-import { writeHybrid, writeRun } from './hybrid';
-import { scratchIntegers } from './scratch';
+import { writeBits, writeRun } from './hybrid';
+import { copyIn } from './kernel';
 import { withRoom } from '../values';
 
 const NO_LEVELS = new Uint8Array(0);
@@ -43,9 +43,7 @@ export class Levels {
 
   #write(out: ByteWriter, width: number): void {
     if (this.#storedCount === 0) return writeRun(out, this.max, this.count, width);
-    const levels = scratchIntegers(this.count);
-    levels.set(this.#stored.subarray(0, this.#storedCount));
-    levels.fill(this.max, this.#storedCount, this.count);
-    writeHybrid(out, levels, this.count, width);
+    this.extend(0);
+    writeBits(out, 'writeLevels', copyIn(this.#stored.subarray(0, this.count)), this.count, width);
   }
 }

@@ -4,11 +4,12 @@ import type { ByteWriter } from '@silt/core/columnar';
 import { thrift } from '../thrift/newer-fields';
 import { serialize } from '../thrift/protocol';
 import type { PageHeader, Struct } from '../thrift/structures';
+import { writePlain } from './encode';
 import { writeSized } from './hybrid';
+import type { Staged } from './kernel';
 import type { Levels } from './levels';
 import { scratchPage } from './scratch';
 import type { Settings } from './settings';
-import type { Values } from '../values';
 
 const { Encoding, PageType } = thrift;
 
@@ -34,15 +35,15 @@ export function dictionaryEncoding({ version }: Settings): number {
   return version === 1 ? Encoding.PLAIN_DICTIONARY : Encoding.RLE_DICTIONARY;
 }
 
-export function dictionaryPage(entries: Values, settings: Settings): Page {
+export function dictionaryPage(entries: Staged, settings: Settings): Page {
   const out = scratchPage();
-  entries.writePlain(out);
+  writePlain(out, entries);
   const encoding = settings.version === 1 ? Encoding.PLAIN_DICTIONARY : Encoding.PLAIN;
   const header = new thrift.PageHeader({
     type: PageType.DICTIONARY_PAGE,
     uncompressed_page_size: out.length,
     dictionary_page_header: new thrift.DictionaryPageHeader({
-      num_values: entries.count,
+      num_values: entries.values.count,
       encoding,
     }),
   });

@@ -1,7 +1,7 @@
 import { thrift } from '../thrift/newer-fields';
 import type { Statistics } from '../thrift/structures';
+import type { Staged } from './kernel';
 import type { Order } from './order';
-import type { Values } from '../values';
 
 /** Gathers the minimum and maximum of a column chunk. */
 export class Bounds {
@@ -16,10 +16,10 @@ export class Bounds {
     this.#limit = order?.truncation ? truncateLength : Infinity;
   }
 
-  include(values: Values): void {
-    if (!this.#order || values.count === 0) return;
+  include(page: Staged): void {
+    if (!this.#order || page.values.count === 0) return;
     const { extremes, compare } = this.#order;
-    const [min, max] = extremes(values) ?? [];
+    const [min, max] = extremes(page) ?? [];
     if (!min || !max) {
       this.#order = undefined;
       return;

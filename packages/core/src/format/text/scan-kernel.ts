@@ -1,5 +1,6 @@
 import type { StructBuilder } from '../../data/builders';
 import type { StructColumn } from '../../data/column';
+import { startKernel } from '../../data/start-kernel';
 import type { Schema } from '../../data/types';
 import { KernelColumn, type ColumnRules } from './kernel-column';
 import type { Address, KernelExports } from './kernel-exports';
@@ -26,12 +27,12 @@ export interface ScanPlan<Own> extends ColumnRules {
 }
 
 /**
- * Runs a format's WebAssembly, which is built on `@silt/core/kernel` and exports `Own` as well. An
- * instance reserves gigabytes of address space, so all the scanners of a thread take turns on one.
+ * Runs a format's WebAssembly, which is built on `@silt/core/kernel` and exports `Own` as well.
+ * All the scanners of a thread take turns on one instance.
  */
 export class ScanKernel<Own> {
   readonly #base64: string;
-  #exports: (KernelExports & Own) | null | undefined;
+  #exports: (KernelExports & Own) | undefined;
   #active: ActivePlan<Own> | undefined;
 
   constructor(base64: string) {
@@ -40,43 +41,20 @@ export class ScanKernel<Own> {
 
   scanner(plan: ScanPlan<Own>): Scanner {
     return {
-      scanRecords: (window, rows, limit, maxRows, maxRecordSize) =>
-        this.#load(plan, window)?.scanRecords(window, rows, limit, maxRows, maxRecordSize) ??
-        NOTHING_SCANNED.scanRecords(window, rows, limit, maxRows, maxRecordSize),
-      scanMessages: (window, rows, spans, first) =>
-        this.#load(plan, window)?.scanMessages(window, rows, spans, first) ??
-        NOTHING_SCANNED.scanMessages(window, rows, spans, first),
+      scanRecords: (window, ...rest) => this.#load(plan, window).scanRecords(window, ...rest),
+      scanMessages: (window, ...rest) => this.#load(plan, window).scanMessages(window, ...rest),
     };
   }
 
-  #load(plan: ScanPlan<Own>, { text }: TextWindow): Scanner | undefined {
-    if (this.#exports === undefined) this.#exports = this.#instantiate();
-    if (!this.#exports || text.length > LARGEST_TEXT) return undefined;
+  #load(plan: ScanPlan<Own>, { text }: TextWindow): Scanner {
+    if (text.length > LARGEST_TEXT) return NOTHING_SCANNED;
+    const convert = (column: Address, row: number, start: Address, end: Address): boolean =>
+      !!this.#active?.convert(column, row, start, end);
+    this.#exports ??= startKernel<KernelExports & Own>(this.#base64, { records: { convert } });
     if (this.#active?.plan !== plan) this.#active = new ActivePlan(plan, this.#exports);
     return this.#active;
   }
-
-  #instantiate(): (KernelExports & Own) | null {
-    const convert = (column: Address, row: number, start: Address, end: Address): boolean =>
-      !!this.#active?.convert(column, row, start, end);
-    try {
-      const module = new WebAssembly.Module(Buffer.from(this.#base64, 'base64'));
-      return new WebAssembly.Instance(module, { records: { convert } }).exports as KernelExports &
-        Own;
-    } catch (error) {
-      // As under `node --jitless` or `ulimit -v`.
-      process.emitWarning(
-        `Text is read slowly, since WebAssembly does not start: ${String(error)}`,
-      );
-      return null;
-    }
-  }
 }
-
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object, imports: object) => { readonly exports: unknown };
-};
 
 /** A plan while it has the kernel. */
 class ActivePlan<Own> implements Scanner {

@@ -1,0 +1,94 @@
+// Each search takes at least one value, and leaves its result in `minIndex` and `maxIndex`.
+import { Values, firstDifference } from './values';
+
+let min: u32 = 0;
+let max: u32 = 0;
+
+export function minIndex(): u32 {
+  return min;
+}
+
+export function maxIndex(): u32 {
+  return max;
+}
+
+export function findInt32Extremes(values: Values): bool {
+  return findNumbers<i32>(values);
+}
+
+export function findInt64Extremes(values: Values): bool {
+  return findNumbers<i64>(values);
+}
+
+export function findFloatExtremes(values: Values): bool {
+  return findNumbers<f32>(values);
+}
+
+export function findDoubleExtremes(values: Values): bool {
+  return findNumbers<f64>(values);
+}
+
+export function findBinaryExtremes(values: Values): bool {
+  return findBytes(values, 0);
+}
+
+/** They are big-endian, so they sort as bytes do once their sign bits are flipped. */
+export function findDecimalExtremes(values: Values): bool {
+  return findBytes(values, 0x80);
+}
+
+/** False if there is a NaN. */
+function findNumbers<T>(values: Values): bool {
+  const data = values.data;
+  const count = values.count;
+  let lowest = load<T>(data);
+  let highest = lowest;
+  let lowestAt: u32 = 0;
+  let highestAt: u32 = 0;
+  for (let index: u32 = 0; index < count; index++) {
+    const value = load<T>(data + index * sizeof<T>());
+    if (value !== value) return false;
+    if (value > highest) {
+      highest = value;
+      highestAt = index;
+    } else if (value < lowest) {
+      lowest = value;
+      lowestAt = index;
+    }
+  }
+  min = lowestAt;
+  max = highestAt;
+  return true;
+}
+
+function findBytes(values: Values, signBit: u32): bool {
+  min = max = 0;
+  let start = values.start(1);
+  let lowest = values.start(0);
+  let lowestSize = start - lowest;
+  let highest = lowest;
+  let highestSize = lowestSize;
+  for (let index: u32 = 1; index < values.count; index++) {
+    const size = values.start(index + 1) - start;
+    if (isLess(highest, highestSize, start, size, signBit)) {
+      highest = start;
+      highestSize = size;
+      max = index;
+    } else if (isLess(start, size, lowest, lowestSize, signBit)) {
+      lowest = start;
+      lowestSize = size;
+      min = index;
+    }
+    start += size;
+  }
+  return true;
+}
+
+// @inline
+function isLess(left: usize, leftSize: usize, right: usize, rightSize: usize, signBit: u32): bool {
+  const shared = select(leftSize, rightSize, leftSize < rightSize);
+  const at = firstDifference(left, right, shared);
+  if (at >= shared) return leftSize < rightSize;
+  const flipped = select<u32>(signBit, 0, at === 0);
+  return (u32(load<u8>(left + at)) ^ flipped) < (u32(load<u8>(right + at)) ^ flipped);
+}
