@@ -15,27 +15,36 @@ import {
   type TemporalColumn,
 } from './column';
 
+// Columns are spelt out field by field: spreading is slow, and gives them ever new hidden classes.
+
 /** Rows `start` to `end`, sharing the column's memory. */
 export function sliceColumn(column: Column, start: number, end: number): Column {
   if (start === 0 && end === column.length) return column;
-  const base = { length: end - start, validity: sliceValidity(column.validity, start, end) };
-  switch (column.layout) {
+  const { layout, type } = column;
+  const length = end - start;
+  const validity = sliceValidity(column.validity, start, end);
+  switch (layout) {
     case 'number':
-      return { ...column, ...base, values: column.values.subarray(start, end) };
+      return { layout, type, length, validity, values: column.values.subarray(start, end) };
     case 'int64':
-      return { ...column, ...base, values: column.values.subarray(start, end) };
+      return { layout, type, length, validity, values: column.values.subarray(start, end) };
     case 'decimal':
-      return { ...column, ...base, values: column.values.subarray(2 * start, 2 * end) };
+      return { layout, type, length, validity, values: column.values.subarray(2 * start, 2 * end) };
     case 'temporal': {
       const nanos = column.nanos?.subarray(start, end) ?? null;
-      return { ...column, ...base, millis: column.millis.subarray(start, end), nanos };
+      return { layout, type, length, validity, millis: column.millis.subarray(start, end), nanos };
     }
-    case 'bytes':
-    case 'list':
-      return { ...column, ...base, offsets: column.offsets.subarray(start, end + 1) };
+    case 'bytes': {
+      const offsets = column.offsets.subarray(start, end + 1);
+      return { layout, type, length, validity, offsets, data: column.data };
+    }
+    case 'list': {
+      const offsets = column.offsets.subarray(start, end + 1);
+      return { layout, type, length, validity, offsets, elements: column.elements };
+    }
     case 'struct': {
       const children = column.children.map((child) => sliceColumn(child, start, end));
-      return { ...column, ...base, children };
+      return { layout, type, length, validity, children };
     }
   }
 }
@@ -54,27 +63,41 @@ function sliceValidity(validity: Uint8Array | null, start: number, end: number):
 /** A copy of the given rows, in the given order. A row may be taken many times. */
 export function takeColumn(column: Column, rows: Int32Array): Column {
   const { length } = rows;
-  const base = { length, validity: takeValidity(column.validity, rows) };
-  switch (column.layout) {
+  const { layout, type } = column;
+  const validity = takeValidity(column.validity, rows);
+  switch (layout) {
     case 'number': {
-      const values = gather(column.values, rows, numberArray(column.type, length));
-      return { ...column, ...base, values };
+      const values = gather(column.values, rows, numberArray(type, length));
+      return { layout, type, length, validity, values };
     }
     case 'int64':
-      return { ...column, ...base, values: gatherWide(column.values, rows, 2) };
+      return { layout, type, length, validity, values: gatherWide(column.values, rows, 2) };
     case 'decimal':
-      return { ...column, ...base, values: gatherWide(column.values, rows, 4) };
+      return { layout, type, length, validity, values: gatherWide(column.values, rows, 4) };
     case 'temporal': {
       const millis = gather(column.millis, rows, new Float64Array(length));
       const nanos = column.nanos && gather(column.nanos, rows, new Int32Array(length));
-      return { ...column, ...base, millis, nanos };
+      return { layout, type, length, validity, millis, nanos };
     }
-    case 'bytes':
-      return { ...column, ...base, ...takeBytes(column, rows) };
-    case 'list':
-      return { ...column, ...base, ...takeLists(column, rows) };
+    case 'bytes': {
+      const offsets = takeOffsets(column.offsets, rows);
+      const data = Buffer.allocUnsafeSlow(offsets[length]);
+      gatherBytes(column.data, column.offsets, rows, data);
+      return { layout, type, length, validity, offsets, data };
+    }
+    case 'list': {
+      const offsets = takeOffsets(column.offsets, rows);
+      const elements = takeColumn(column.elements, elementRows(column.offsets, rows, offsets));
+      return { layout, type, length, validity, offsets, elements };
+    }
     case 'struct':
-      return { ...column, ...base, children: column.children.map((c) => takeColumn(c, rows)) };
+      return {
+        layout,
+        type,
+        length,
+        validity,
+        children: column.children.map((c) => takeColumn(c, rows)),
+      };
   }
 }
 
@@ -108,23 +131,41 @@ function takeOffsets(source: Int32Array, rows: Int32Array): Int32Array {
   return offsets;
 }
 
-function takeBytes(column: BytesColumn, rows: Int32Array): Pick<BytesColumn, 'offsets' | 'data'> {
-  const offsets = takeOffsets(column.offsets, rows);
-  const data = Buffer.allocUnsafeSlow(offsets[rows.length]);
-  for (let i = 0; i < rows.length; i++) {
-    copyBytes(column.data, column.offsets[rows[i]], column.offsets[rows[i] + 1], data, offsets[i]);
+/** Up to this length, copying words beats a call of `set`. */
+const SHORT_VALUE = 128;
+
+function gatherBytes(
+  source: Uint8Array,
+  offsets: Int32Array,
+  rows: Int32Array,
+  target: Uint8Array,
+): void {
+  const sourceView = new DataView(source.buffer, source.byteOffset, source.length);
+  const targetView = new DataView(target.buffer, target.byteOffset, target.length);
+  const [lastFrom, lastTo] = [source.length - 8, target.length - 8];
+  for (let i = 0, to = 0; i < rows.length; i++) {
+    const from = offsets[rows[i]];
+    const length = offsets[rows[i] + 1] - from;
+    if (length > SHORT_VALUE || from + length > lastFrom || to + length > lastTo) {
+      copyBytes(source, from, from + length, target, to);
+    } else {
+      // It may copy up to seven bytes too many, which the next value overwrites.
+      for (let at = 0; at < length; at += 8) {
+        targetView.setInt32(to + at, sourceView.getInt32(from + at, true), true);
+        targetView.setInt32(to + at + 4, sourceView.getInt32(from + at + 4, true), true);
+      }
+    }
+    to += length;
   }
-  return { offsets, data };
 }
 
-function takeLists(column: ListColumn, rows: Int32Array): Pick<ListColumn, 'offsets' | 'elements'> {
-  const offsets = takeOffsets(column.offsets, rows);
-  const elementRows = new Int32Array(offsets[rows.length]);
+function elementRows(source: Int32Array, rows: Int32Array, offsets: Int32Array): Int32Array {
+  const elements = new Int32Array(offsets[rows.length]);
   for (let i = 0; i < rows.length; i++) {
-    let from = column.offsets[rows[i]];
-    for (let to = offsets[i]; to < offsets[i + 1]; to++) elementRows[to] = from++;
+    let from = source[rows[i]];
+    for (let to = offsets[i]; to < offsets[i + 1]; to++) elements[to] = from++;
   }
-  return { offsets, elements: takeColumn(column.elements, elementRows) };
+  return elements;
 }
 
 /** One column with the rows of all, which must be at least one and of one type. */
@@ -132,38 +173,51 @@ export function concatColumns(columns: readonly Column[]): Column {
   const [first] = columns;
   if (columns.length === 1) return first;
   const length = columns.reduce((sum, column) => sum + column.length, 0);
-  const base = { length, validity: concatValidity(columns, length) };
+  const { layout, type } = first;
+  const validity = concatValidity(columns, length);
 
-  switch (first.layout) {
+  switch (layout) {
     case 'number':
-      return { ...first, ...base, values: join((columns as NumberColumn[]).map((c) => c.values)) };
+      return {
+        layout,
+        type,
+        length,
+        validity,
+        values: join((columns as NumberColumn[]).map((c) => c.values)),
+      };
     case 'int64':
     case 'decimal':
-      return { ...first, ...base, values: join((columns as Int64Column[]).map((c) => c.values)) };
+      return {
+        layout,
+        type,
+        length,
+        validity,
+        values: join((columns as Int64Column[]).map((c) => c.values)),
+      };
     case 'temporal': {
       const parts = columns as TemporalColumn[];
       const nanos = parts.some((c) => c.nanos)
         ? join(parts.map((c) => c.nanos ?? new Int32Array(c.length)))
         : null;
-      return { ...first, ...base, millis: join(parts.map((c) => c.millis)), nanos };
+      return { layout, type, length, validity, millis: join(parts.map((c) => c.millis)), nanos };
     }
     case 'bytes': {
       const parts = columns as BytesColumn[];
       const used = parts.map((c) => c.data.subarray(c.offsets[0], c.offsets[c.length]));
       const offsets = concatOffsets(parts, length);
-      return { ...first, ...base, offsets, data: Buffer.concat(used) };
+      return { layout, type, length, validity, offsets, data: Buffer.concat(used) };
     }
     case 'list': {
       const parts = columns as ListColumn[];
       const used = parts.map((c) => sliceColumn(c.elements, c.offsets[0], c.offsets[c.length]));
       const offsets = concatOffsets(parts, length);
-      return { ...first, ...base, offsets, elements: concatColumns(used) };
+      return { layout, type, length, validity, offsets, elements: concatColumns(used) };
     }
     case 'struct': {
       const children = first.children.map((_, child) =>
         concatColumns((columns as StructColumn[]).map((c) => c.children[child])),
       );
-      return { ...first, ...base, children };
+      return { layout, type, length, validity, children };
     }
   }
 }
@@ -184,10 +238,14 @@ function concatValidity(columns: readonly Column[], total: number): Uint8Array |
   const joined = allValid(total);
   let at = 0;
   for (const { validity, length } of columns) {
-    for (let row = 0; row < length; row++) if (!isValid(validity, row)) setNull(joined, at + row);
+    if (validity) copyNulls(validity, length, joined, at);
     at += length;
   }
   return joined;
+}
+
+function copyNulls(source: Uint8Array, length: number, target: Uint8Array, at: number): void {
+  for (let row = 0; row < length; row++) if (!isValid(source, row)) setNull(target, at + row);
 }
 
 function concatOffsets(columns: readonly (BytesColumn | ListColumn)[], total: number): Int32Array {

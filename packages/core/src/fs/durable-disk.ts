@@ -2,6 +2,7 @@ import { Limiter } from '../data/concurrency';
 import type { Disk, DiskFile } from './disk';
 import { tolerate } from './io-error';
 import { parentPath } from './path';
+import { SharedSyncs } from './shared-syncs';
 
 /** Descriptors are held only during a call, so this caps them for any number of open parts. */
 const OPEN_DESCRIPTORS = 16;
@@ -14,6 +15,8 @@ export class DurableDisk {
   readonly #descriptors = new Limiter(OPEN_DESCRIPTORS);
   /** Directories whose own names are being synced, or have been. */
   readonly #anchored = new Map<string, Promise<void>>();
+
+  readonly #directorySyncs = new SharedSyncs((path) => this.sync(path, 'r'));
 
   constructor(disk: Disk) {
     this.disk = disk;
@@ -65,7 +68,7 @@ export class DurableDisk {
   /** Makes the names in a directory durable, and the path to it. */
   async syncDirectory(path: string): Promise<void> {
     // Windows and some network disks cannot sync a directory, and need not.
-    await tolerate(this.sync(path, 'r'), 'EINVAL', 'ENOTSUP', 'EISDIR', 'EPERM');
+    await tolerate(this.#directorySyncs.run(path), 'EINVAL', 'ENOTSUP', 'EISDIR', 'EPERM');
     await this.#anchor(path);
   }
 

@@ -1,6 +1,6 @@
 import type { Batch } from '../data/batch';
 import type { BytesColumn, Column } from '../data/column';
-import { takeColumn } from '../data/kernels';
+import { KeyTable } from './key-table';
 import type { Partitioning } from './partitioning';
 
 /** The values of some fixed-width or text column, as bytes that are equal when the values are. */
@@ -11,63 +11,38 @@ interface KeyBytes {
   readonly width: number;
 }
 
-interface KnownKey {
-  readonly id: string;
-  readonly parts: readonly KeyBytes[];
-  readonly next: KnownKey | undefined;
-}
-
-const REMEMBERED_KEYS = 100_000;
-
 /** Assigns rows to Hive partitions. It builds a path once per distinct key, not once per row. */
 export class PartitionAssigner {
   readonly #partitioning: Partitioning;
-  readonly #byHash = new Map<number, KnownKey>();
+  readonly #known = new KeyTable();
 
   constructor(partitioning: Partitioning) {
     this.#partitioning = partitioning;
   }
 
   assign(batch: Batch): { ids: string[]; ends: number[] } {
+    const { length } = batch;
     const columns = this.#partitioning.indexes.map((index) => batch.columns[index]);
     const parts = columns.flatMap(keyBytes);
-    const ids: string[] = [];
-    const ends: number[] = [];
-    const constant = parts.every((part) => isConstant(part, batch.length));
-    for (let row = 0; row < batch.length;) {
-      const key = this.#find(columns, parts, row);
-      row = constant ? batch.length : row + 1;
-      while (row < batch.length && isKey(key, parts, row)) row++;
-      ids.push(key.id);
-      ends.push(row);
-    }
-    return { ids, ends };
+    const ends =
+      length > 0 && parts.every((part) => isConstant(part, length))
+        ? [length]
+        : runEnds(parts, length);
+    return { ids: ends.map((end) => this.#idOf(columns, parts, end - 1)), ends };
   }
 
-  #find(columns: readonly Column[], parts: readonly KeyBytes[], row: number): KnownKey {
-    const hash = hashKey(parts, row);
-    const first = this.#byHash.get(hash);
-    for (let key = first; key; key = key.next) if (isKey(key, parts, row)) return key;
-    if (this.#byHash.size >= REMEMBERED_KEYS) this.#byHash.clear();
-    const key = {
-      id: this.#partitioning.bucketId(columns, row),
-      parts: columns.flatMap((column) => keyBytes(takeColumn(column, Int32Array.of(row)))),
-      next: first,
-    };
-    this.#byHash.set(hash, key);
-    return key;
+  #idOf(columns: readonly Column[], parts: readonly KeyBytes[], row: number): string {
+    const known = this.#known;
+    known.beginKey();
+    for (const part of parts) known.addPart(part.data, startOf(part, row), lengthOf(part, row));
+    return known.get() ?? known.set(this.#partitioning.bucketId(columns, row));
   }
 }
 
 function keyBytes(column: Column): KeyBytes[] {
   const { validity } = column;
-  const fixed = ({ buffer, byteOffset, byteLength }: ArrayBufferView, width: number): KeyBytes => {
-    return {
-      validity,
-      data: new Uint8Array(buffer, byteOffset, byteLength),
-      offsets: undefined,
-      width,
-    };
+  const fixed = (values: ArrayBufferView, width: number): KeyBytes => {
+    return { validity, data: plainBytes(values), offsets: undefined, width };
   };
   switch (column.layout) {
     case 'number':
@@ -80,9 +55,13 @@ function keyBytes(column: Column): KeyBytes[] {
       return [fixed(column.millis, 8), fixed(column.nanos ?? new Int32Array(column.length), 4)];
     default: {
       const { data, offsets } = column as BytesColumn;
-      return [{ validity, data, offsets, width: 0 }];
+      return [{ validity, data: plainBytes(data), offsets, width: 0 }];
     }
   }
+}
+
+function plainBytes({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
 }
 
 function startOf(part: KeyBytes, row: number): number {
@@ -104,26 +83,23 @@ function isConstant(part: KeyBytes, rows: number): boolean {
   return Buffer.compare(bytes.subarray(length), bytes.subarray(0, bytes.length - length)) === 0;
 }
 
-function isKey(key: KnownKey, parts: readonly KeyBytes[], row: number): boolean {
-  for (let index = 0; index < parts.length; index++) {
-    const part = parts[index];
-    const known = key.parts[index];
-    const length = lengthOf(part, row);
-    if (length !== lengthOf(known, 0)) return false;
-    const start = startOf(part, row);
-    for (let at = 0; at < length; at++) if (part.data[start + at] !== known.data[at]) return false;
-  }
-  return true;
+function runEnds(parts: readonly KeyBytes[], rows: number): number[] {
+  const differs = new Uint8Array(rows);
+  for (const part of parts) markChanges(part, differs);
+  const ends: number[] = [];
+  for (let row = 1; row <= rows; row++) if (row === rows || differs[row]) ends.push(row);
+  return ends;
 }
 
-/** FNV-1a, cut to a small integer so that the map need not box it. */
-function hashKey(parts: readonly KeyBytes[], row: number): number {
-  let hash = 0x811c9dc5 | 0;
-  for (const part of parts) {
-    const start = startOf(part, row);
-    const end = start + lengthOf(part, row);
-    for (let at = start; at < end; at++) hash = Math.imul(hash ^ part.data[at], 0x01000193);
-    hash = Math.imul(hash ^ 0xff, 0x01000193);
-  }
-  return hash >> 2;
+function markChanges(part: KeyBytes, differs: Uint8Array): void {
+  for (let row = 1; row < differs.length; row++) if (!equalsPrevious(part, row)) differs[row] = 1;
+}
+
+function equalsPrevious(part: KeyBytes, row: number): boolean {
+  const { data } = part;
+  const length = lengthOf(part, row);
+  if (length !== lengthOf(part, row - 1)) return false;
+  const start = startOf(part, row);
+  for (let at = start; at < start + length; at++) if (data[at] !== data[at - length]) return false;
+  return true;
 }

@@ -1,84 +1,207 @@
-import { batchBytes, concatBatches, takeBatch, type Batch } from '../data/batch';
+import { batchBytes, concatBatches, sliceBatch, takeBatch, type Batch } from '../data/batch';
 import type { BucketRuns } from './bucket-assigner';
 
 /** The rows of one bucket, and when the first and the last of them arrived. */
 export interface BucketRows {
   readonly bucketId: string;
-  readonly batch: Batch;
+  readonly batches: Iterable<Batch>;
   readonly firstArrival: number;
   readonly lastArrival: number;
 }
 
 interface Bucket {
+  readonly bucketId: string;
   readonly index: number;
   readonly firstArrival: number;
   lastArrival: number;
   rows: number;
 }
 
+/** Rows, each with the index of its bucket. */
+interface Labelled {
+  readonly batch: Batch;
+  readonly labels: Int32Array;
+}
+
 /** Fewer rows than this are not worth a call into a format. */
 const WORTHWHILE_ROWS = 512;
+/** Smaller batches wait for others, and are sorted together. */
+const FEWEST_TO_SORT = 2048;
+/** The buffer is emptied in about this many portions, so that no copy of the whole is needed. */
+const PORTIONS = 32;
 const COLUMN_OVERHEAD = 400;
 
-/** Holds batches that are small or spread over many buckets, until each bucket has enough rows. */
+/**
+ * Holds batches that are small or spread over many buckets, until each bucket has enough rows.
+ * It is a merge sort: rows are sorted by bucket as they come, and merged when they leave.
+ */
 export class BucketBuffer {
   bytes = 0;
   #rows = 0;
-  #batches: Batch[] = [];
-  /** For each batch, the bucket index of each run and where the run ends. */
-  #runs: { indexes: Int32Array; ends: Int32Array }[] = [];
   #buckets = new Map<string, Bucket>();
+  #sorted: Labelled[] = [];
+  #unsorted: { batch: Batch; indexes: Int32Array; ends: readonly number[] }[] = [];
+  #unsortedRows = 0;
 
   get worthDraining(): boolean {
     return this.#rows >= WORTHWHILE_ROWS * this.#buckets.size;
   }
 
   add(batch: Batch, { ids, ends }: BucketRuns, now: number): void {
+    this.#unsorted.push({ batch, indexes: this.#count(ids, ends, now), ends });
+    this.#rows += batch.length;
+    this.#unsortedRows += batch.length;
+    this.bytes += batchBytes(batch) + 4 * batch.length + COLUMN_OVERHEAD * batch.columns.length;
+  }
+
+  /** Sorts the latest batches if they are enough. If so, it holds only copies of their rows. */
+  sortLatest(): boolean {
+    if (this.#unsortedRows < FEWEST_TO_SORT) return false;
+    this.#sort();
+    return true;
+  }
+
+  /** Empties the buffer. Each bucket's rows come in the order of their arrival. */
+  drain(): Iterable<BucketRows> {
+    const buckets = [...this.#buckets.values()];
+    const portionRows = Math.max(FEWEST_TO_SORT, this.#rows / PORTIONS);
+    const isSingle = buckets.length === 1 && this.#sorted.length === 0;
+    if (!isSingle && this.#unsorted.length > 0) this.#sort();
+    const rows = isSingle
+      ? [rowsOf(buckets[0], [joined(this.#unsorted)])]
+      : merge(this.#sorted, buckets, portionRows);
+    [this.#buckets, this.#sorted, this.#unsorted] = [new Map<string, Bucket>(), [], []];
+    this.bytes = this.#rows = this.#unsortedRows = 0;
+    return rows;
+  }
+
+  /** Adds each run to its bucket, and returns the buckets' indexes. */
+  #count(ids: readonly string[], ends: readonly number[], now: number): Int32Array {
     const indexes = new Int32Array(ids.length);
     for (let run = 0; run < ids.length; run++) {
-      let bucket = this.#buckets.get(ids[run]);
-      if (!bucket) {
-        bucket = { index: this.#buckets.size, firstArrival: now, lastArrival: now, rows: 0 };
-        this.#buckets.set(ids[run], bucket);
-      }
+      const bucket = this.#buckets.get(ids[run]) ?? this.#open(ids[run], now);
       bucket.lastArrival = now;
       bucket.rows += ends[run] - (run === 0 ? 0 : ends[run - 1]);
       indexes[run] = bucket.index;
     }
-    this.#batches.push(batch);
-    this.#runs.push({ indexes, ends: Int32Array.from(ends) });
-    this.#rows += batch.length;
-    this.bytes += batchBytes(batch) + 8 * ids.length + COLUMN_OVERHEAD * batch.columns.length;
+    return indexes;
   }
 
-  /** Empties the buffer. Each bucket's rows come in the order of their arrival. */
-  *drain(): Generator<BucketRows> {
-    const buckets = this.#buckets;
-    if (buckets.size === 0) return;
-    const all = concatBatches(this.#batches);
-    const order = buckets.size > 1 ? this.#sortedRows() : undefined;
-    [this.#batches, this.#runs, this.#buckets] = [[], [], new Map<string, Bucket>()];
-    this.bytes = this.#rows = 0;
+  #open(bucketId: string, now: number): Bucket {
+    const index = this.#buckets.size;
+    const bucket = { bucketId, index, firstArrival: now, lastArrival: now, rows: 0 };
+    this.#buckets.set(bucketId, bucket);
+    return bucket;
+  }
 
-    let start = 0;
-    for (const [bucketId, { rows, firstArrival, lastArrival }] of buckets) {
-      const batch = order ? takeBatch(all, order.subarray(start, (start += rows))) : all;
-      yield { bucketId, batch, firstArrival, lastArrival };
+  #sort(): void {
+    const labels = new Int32Array(this.#unsortedRows);
+    let first = 0;
+    for (const { batch, indexes, ends } of this.#unsorted) {
+      labelRuns(indexes, ends, labels.subarray(first));
+      first += batch.length;
     }
+    const order = sortLabels(labels, 0, this.#buckets.size);
+    this.#sorted.push({ batch: takeBatch(joined(this.#unsorted), order), labels });
+    [this.#unsorted, this.#unsortedRows] = [[], 0];
   }
+}
 
-  /** A counting sort of the row numbers by bucket. */
-  #sortedRows(): Int32Array {
-    const next = new Int32Array(this.#buckets.size + 1);
-    for (const { index, rows } of this.#buckets.values()) next[index + 1] = next[index] + rows;
-    const order = new Int32Array(this.#rows);
-    let row = 0;
-    for (const { indexes, ends } of this.#runs) {
-      const first = row;
-      for (let run = 0; run < indexes.length; run++) {
-        while (row < first + ends[run]) order[next[indexes[run]]++] = row++;
-      }
-    }
-    return order;
+function rowsOf(
+  { bucketId, firstArrival, lastArrival }: Bucket,
+  batches: Iterable<Batch>,
+): BucketRows {
+  return { bucketId, batches, firstArrival, lastArrival };
+}
+
+function joined(pieces: readonly { readonly batch: Batch }[]): Batch {
+  return concatBatches(pieces.map(({ batch }) => batch));
+}
+
+function labelRuns(indexes: Int32Array, ends: readonly number[], labels: Int32Array): void {
+  for (let run = 0, row = 0; run < indexes.length; run++) {
+    while (row < ends[run]) labels[row++] = indexes[run];
   }
+}
+
+/** A stable counting sort of `count` labels from `lowest` on. Returns where each came from. */
+function sortLabels(labels: Int32Array, lowest: number, count: number): Int32Array {
+  const next = new Int32Array(count + 1);
+  for (let row = 0; row < labels.length; row++) next[labels[row] - lowest + 1]++;
+  for (let label = 1; label < count; label++) next[label] += next[label - 1];
+  const order = new Int32Array(labels.length);
+  for (let row = 0; row < labels.length; row++) order[next[labels[row] - lowest]++] = row;
+  for (let label = 0, row = 0; label < count; label++) {
+    while (row < next[label]) labels[row++] = lowest + label;
+  }
+  return order;
+}
+
+function* merge(
+  sorted: readonly Labelled[],
+  buckets: readonly Bucket[],
+  portionRows: number,
+): Generator<BucketRows> {
+  const cursors = new Int32Array(sorted.length);
+  for (const portion of portionsOf(buckets, portionRows)) {
+    const [first] = portion;
+    const pieces = sorted.flatMap(({ batch, labels }, at) => {
+      const start = cursors[at];
+      const end = (cursors[at] = endOfLabels(labels, start, first.index + portion.length));
+      if (end === start) return [];
+      return { batch: sliceBatch(batch, start, end), labels: labels.subarray(start, end) };
+    });
+    if (portion.length > 1) yield* separate(pieces, portion);
+    else yield rowsOf(first, joinPieces(pieces, portionRows));
+  }
+}
+
+/** Neighbouring buckets that have at most `mostRows` together, or one alone that has more. */
+function portionsOf(buckets: readonly Bucket[], mostRows: number): Bucket[][] {
+  const portions: Bucket[][] = [];
+  let rows = Infinity;
+  for (const bucket of buckets) {
+    if (rows + bucket.rows > mostRows) {
+      portions.push([]);
+      rows = 0;
+    }
+    portions[portions.length - 1].push(bucket);
+    rows += bucket.rows;
+  }
+  return portions;
+}
+
+function endOfLabels(labels: Int32Array, start: number, below: number): number {
+  let end = start;
+  while (end < labels.length && labels[end] < below) end++;
+  return end;
+}
+
+/** Each bucket gets a copy, so that a format that keeps its rows keeps no others alive. */
+function* separate(pieces: readonly Labelled[], portion: readonly Bucket[]): Generator<BucketRows> {
+  const all = joined(pieces);
+  const labels = new Int32Array(all.length);
+  let filled = 0;
+  for (const piece of pieces) {
+    labels.set(piece.labels, filled);
+    filled += piece.labels.length;
+  }
+  const order = sortLabels(labels, portion[0].index, portion.length);
+  let start = 0;
+  for (const bucket of portion) {
+    yield rowsOf(bucket, [takeBatch(all, order.subarray(start, (start += bucket.rows)))]);
+  }
+}
+
+function* joinPieces(pieces: readonly Labelled[], enoughRows: number): Generator<Batch> {
+  const waiting: Batch[] = [];
+  let rows = 0;
+  for (const { batch } of pieces) {
+    waiting.push(batch);
+    rows += batch.length;
+    if (rows < enoughRows) continue;
+    yield concatBatches(waiting.splice(0));
+    rows = 0;
+  }
+  if (rows > 0) yield concatBatches(waiting);
 }

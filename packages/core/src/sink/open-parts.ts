@@ -52,7 +52,7 @@ export class OpenParts {
     this.#parts.set(record.bucket, PartFile.resume(this.#context, record));
   }
 
-  async write({ bucketId, batch, firstArrival, lastArrival }: BucketRows): Promise<void> {
+  async write(batch: Batch, { bucketId, firstArrival, lastArrival }: BucketRows): Promise<void> {
     for (let start = 0; start < batch.length;) {
       let part = this.#parts.get(bucketId);
       if (part && (await this.#mustRoll(part, batch, start))) {

@@ -18,8 +18,11 @@ export type WriterAssignment = {
   readonly resume: readonly PartRecord[];
 };
 
-/** How a writer's share of the memory budget is spent. Sorting doubles the bucket buffer. */
-const BUDGET = { bucketBuffer: 1 / 5, openParts: 1 / 2, backlog: 1 / 10 };
+/**
+ * How a writer's share of the memory budget is spent. The bucket buffer and the open parts share
+ * `rows`: with many buckets the buffer holds rows more cheaply, and with few it stays empty.
+ */
+const BUDGET = { rows: 0.85, bucketBuffer: 0.75, openParts: 0.5, backlog: 0.1 };
 
 /**
  * The first phase of the commit: turns batches into durable files that readers cannot see.
@@ -57,8 +60,7 @@ export class SinkWriter {
     const runs = assignBuckets(bucketAssigner, batch, { now });
     return this.#inTurn(async () => {
       this.#buffer.add(selectColumns(batch, partitioning.storedIndexes), runs, now);
-      const full = this.#buffer.bytes > this.#budget * BUDGET.bucketBuffer;
-      if (!full && !this.#buffer.worthDraining) return false;
+      if (!this.#bufferIsFull && !this.#buffer.worthDraining) return this.#buffer.sortLatest();
       await this.#drain(() => false);
       return 'encoder' in format || !!format.copiesRows;
     });
@@ -104,6 +106,11 @@ export class SinkWriter {
     await this.#turns.run(() => this.#backlog.settle());
   }
 
+  get #bufferIsFull(): boolean {
+    const room = this.#budget * BUDGET.rows - this.#parts.memory;
+    return this.#buffer.bytes > Math.min(room, this.#budget * BUDGET.bucketBuffer);
+  }
+
   #closeTest({ close }: PrepareOrder): (part: PartFile) => boolean {
     const { format, compaction, rollingPolicy } = this.#settings;
     if (close === 'all' || compaction || !('encoder' in format)) return () => true;
@@ -113,14 +120,22 @@ export class SinkWriter {
 
   /** Closing each file right after its rows keeps a checkpoint over many buckets in the budget. */
   async #drain(closeAtOnce: (part: PartFile) => boolean): Promise<void> {
+    const buffered = Math.min(this.#buffer.bytes / this.#budget, BUDGET.bucketBuffer);
+    const room = this.#budget * Math.min(BUDGET.openParts, BUDGET.rows - buffered);
     for (const rows of this.#buffer.drain()) {
       this.#touched.add(rows.bucketId);
-      await this.#parts.write(rows);
+      for (const batch of rows.batches) {
+        await this.#parts.write(batch, rows);
+        await this.#makeRoom(room);
+      }
       const part = this.#parts.of(rows.bucketId);
       if (part && closeAtOnce(part)) await this.#parts.close(part);
-      if (this.#parts.memory > this.#budget * BUDGET.openParts) await this.#flushLargest();
-      await this.#backlog.shrinkTo(this.#budget * BUDGET.backlog);
     }
+  }
+
+  async #makeRoom(forParts: number): Promise<void> {
+    if (this.#parts.memory > forParts) await this.#flushLargest();
+    await this.#backlog.shrinkTo(this.#budget * BUDGET.backlog);
   }
 
   async #flushLargest(): Promise<void> {
