@@ -28,9 +28,16 @@ export class LocalFileSystem implements FileSystem {
 
   list(directory: string): Promise<FileStatus[]> {
     return attempt('list it', directory, async () => {
-      const names = (await tolerate(this.#disk.readdir(directory), 'ENOENT')) ?? [];
-      const children = await mapConcurrently(names, (name) => this.stat(joinPath(directory, name)));
-      return children.filter((child) => child !== undefined);
+      const children = new Map<string, FileStatus | undefined>();
+      // A file that has vanished may have a successor, as a checkpoint has. One of them must show.
+      for (let vanished = true; vanished;) {
+        const all = (await tolerate(this.#disk.readdir(directory), 'ENOENT')) ?? [];
+        const names = all.filter((name) => !children.has(name));
+        const found = await mapConcurrently(names, (name) => this.stat(joinPath(directory, name)));
+        names.forEach((name, index) => children.set(name, found[index]));
+        vanished = found.includes(undefined);
+      }
+      return [...children.values()].filter((child) => child !== undefined);
     });
   }
 
