@@ -1,11 +1,15 @@
 // For programs that run jobs: Silt's own runtime, or another engine that embeds the source or sink.
 export {
+  HANDOVER_STATE,
   PLANS_STATE,
   TABLE_SINK,
   type BySink,
   type CheckpointCoordinator,
   type Cut,
+  type Handover,
 } from './checkpoint/coordinator';
+export type { GroupCheckpoints } from './checkpoint/group';
+export type { LatestCheckpoint } from './checkpoint/latest';
 export { Ledger } from './checkpoint/ledger';
 export { Limiter, mapConcurrently } from './data/concurrency';
 export { messageOf } from './data/error';
@@ -27,7 +31,7 @@ export type { PrepareOrder, SinkState, WriterReport } from './sink/state';
 export { createDeadLetterSink, deadLetterBatch } from './table/dead-letters';
 export {
   openCheckpoints,
+  openGroupCheckpoints,
   readCheckpoint,
   stateDirectory,
-  type LatestCheckpoint,
 } from './table/jobs';

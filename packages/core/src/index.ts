@@ -58,6 +58,7 @@ export type {
 } from './partition/policies';
 
 export type { EnumerationContext, FileEnumerator } from './source/file-enumerator';
+export type { GroupMember, GroupShare, Membership } from './source/group';
 export type {
   Discovery,
   EnumeratorContext,

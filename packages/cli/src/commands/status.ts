@@ -32,6 +32,7 @@ function describe({
   watermark,
   files,
   partitions,
+  lanes,
 }: JobStatus): string[] {
   return [
     `Job         ${title}`,
@@ -41,8 +42,15 @@ function describe({
     `Files       ${files.finished} finished, ${files.pending} pending, ${files.inProgress} in progress, ${files.uncompacted} waiting for compaction`,
     `Partitions  ${partitions.length} waiting`,
     ...partitions.map((partition) => `  ${partition.partition || '.'}: ${reason(partition)}`),
+    ...(lanes ? [`Lanes       ${lanes.length}`, ...lanes.map(laneLine)] : []),
     '',
   ];
+}
+
+function laneLine({ title, phase, checkpoint, checkpointTime, watermark }: JobStatus): string {
+  const reached = watermark === null ? 'no watermark' : `watermark ${time(watermark)}`;
+  const stopped = phase === 'stopped' ? ', stopped' : '';
+  return `  ${title}: ${reached}, checkpoint ${checkpoint} at ${time(checkpointTime)}${stopped}`;
 }
 
 function reason({ waitsFor, until = 0 }: WaitingPartition): string {

@@ -1,6 +1,7 @@
 import { SiltError, messageOf } from '../data/error';
 import type { Json } from '../data/json';
 import { sleep, type Services } from '../data/services';
+import type { PendingPartition, SeenPartition } from '../partition/partition-committer';
 import type { FileSink } from '../sink/file-sink';
 import type { CheckpointRequest, SinkCommitter, SinkTotals } from '../sink/sink-committer';
 import type { WriterAssignment } from '../sink/sink-writer';
@@ -18,6 +19,18 @@ export const TABLE_SINK = 'table';
 
 /** The state that names the backfill plans that a job has committed. It is never forgotten. */
 export const PLANS_STATE = 'plan';
+
+/** The state in which a lane of a group leaves partitions for the leader: a `Handover` by bucket. */
+export const HANDOVER_STATE = 'handover';
+
+export type Handover = {
+  readonly firstSeen: number;
+  /** The number of the first checkpoint that holds it. */
+  readonly since: number;
+};
+
+/** The part that a series of checkpoints plays in a group. */
+type Role = 'leader' | 'lane';
 
 export interface CoordinatorOptions {
   readonly sinks: BySink<FileSink>;
@@ -50,6 +63,7 @@ export class CheckpointCoordinator {
   readonly #journal: Journal;
   readonly #options: CoordinatorOptions;
   readonly #services: Services;
+  readonly #role: Role | undefined;
   readonly #committers = new Map<string, SinkCommitter>();
   /** Holds the states of sinks that this run lacks, for a run that has them again. */
   #restoredSinks: BySink<SinkState> = {};
@@ -57,10 +71,16 @@ export class CheckpointCoordinator {
   /** A checkpoint that failed has taken reports that no later one would hold. */
   #interrupted = false;
 
-  private constructor(journal: Journal, options: CoordinatorOptions, services: Services) {
+  private constructor(
+    journal: Journal,
+    options: CoordinatorOptions,
+    services: Services,
+    role?: Role,
+  ) {
     this.#journal = journal;
     this.#options = options;
     this.#services = services;
+    this.#role = role;
   }
 
   /** Takes the job over from any earlier process, and completes what that had decided. */
@@ -68,10 +88,11 @@ export class CheckpointCoordinator {
     store: CheckpointStore,
     options: CoordinatorOptions,
     services: Services,
+    role?: Role,
   ): Promise<CheckpointCoordinator> {
-    const { title, fresh = false, after } = options;
-    const journal = await Journal.claim(store, services, title, fresh, after);
-    const coordinator = new CheckpointCoordinator(journal, options, services);
+    const group = role === 'leader' || undefined;
+    const journal = await Journal.claim(store, services, { ...options, group });
+    const coordinator = new CheckpointCoordinator(journal, options, services, role);
     try {
       await coordinator.#recover();
       return coordinator;
@@ -88,6 +109,11 @@ export class CheckpointCoordinator {
   /** Every row of the last checkpoint is visible. */
   get settled(): boolean {
     return [...this.#committers.values()].every((committer) => committer.settled);
+  }
+
+  /** Those of the table that have yet to be committed. */
+  get partitions(): readonly PendingPartition[] {
+    return this.#committers.get(TABLE_SINK)?.snapshot().partitions ?? [];
   }
 
   totals(sink: string): Readonly<SinkTotals> | undefined {
@@ -136,7 +162,7 @@ export class CheckpointCoordinator {
       logger.warn(`${failure.place}: ${failure.problem} It will be tried again.`);
     const gauge = { kind: 'gauge', labels: this.#options.sinks[TABLE_SINK]?.labels } as const;
     metrics.record({ ...gauge, name: 'lastCheckpointDuration', value: clock.now() - started });
-    if (this.watermark !== undefined)
+    if (this.watermark !== undefined && this.#role !== 'lane')
       metrics.record({ ...gauge, name: 'watermarkLag', value: started - this.watermark });
   }
 
@@ -189,6 +215,7 @@ export class CheckpointCoordinator {
       const committer = await sink.createCommitter(
         owner,
         fresh && old ? await sink.salvage(owner, old) : old,
+        this.#role === 'lane' ? (partition) => this.#handOver(partition) : undefined,
       );
       this.#committers.set(name, committer);
       if (this.#phase === 'ending') committer.begin({ endOfInput: true });
@@ -217,6 +244,11 @@ export class CheckpointCoordinator {
     throw failure;
   }
 
+  #handOver({ bucket, firstSeen }: SeenPartition): void {
+    const handover: Handover = { firstSeen, since: this.#journal.id + 1 };
+    this.state(HANDOVER_STATE).set(bucket, handover);
+  }
+
   #forget(): void {
     this.#journal.ledger.clear(`${PLANS_STATE}:`);
     this.position = null;
@@ -236,6 +268,7 @@ export class CheckpointCoordinator {
       uid: this.#journal.owner.job,
       title: this.#options.title,
       phase: this.#phase,
+      group: this.#role === 'leader' || undefined,
       watermark: this.watermark ?? null,
       position: this.position,
       sinks: { ...this.#restoredSinks, ...this.#bySink((committer) => committer.snapshot()) },

@@ -18,6 +18,8 @@ export interface JobState {
   /** For people: the job's name or statement. */
   readonly title: string;
   readonly phase: JobPhase;
+  /** The job runs as a group: its lanes hold the positions, and these are the leader's checkpoints. */
+  readonly group?: true;
   readonly watermark: number | null;
   /** The host's own: a caller's position, or a count of rows. */
   readonly position: Json;

@@ -9,6 +9,13 @@ import type { CheckpointStore } from './store';
 /** How often a starting process races a live one for the next checkpoint number. */
 const CLAIM_ATTEMPTS = 5;
 
+interface Claim {
+  readonly title: string;
+  readonly fresh?: boolean;
+  readonly after?: number;
+  readonly group?: true;
+}
+
 /** A process's hold on a job: it numbers and saves the checkpoints, and skips those that repeat. */
 export class Journal {
   readonly ledger: Ledger;
@@ -39,13 +46,12 @@ export class Journal {
   static async claim(
     store: CheckpointStore,
     services: Services,
-    title: string,
-    fresh: boolean,
-    after?: number,
+    { title, fresh = false, after, group }: Claim,
   ): Promise<Journal> {
     for (let attempt = 1; ; attempt++) {
       const journal = await Journal.#load(store, services, fresh);
       if (after !== undefined && journal.#id !== after) throw store.fenced();
+      if (journal.restored?.group && !group) throw belongsToGroup(store);
       const { watermark = null, position = null, sinks = {}, phase } = journal.restored ?? {};
       const uid = journal.owner.job;
       try {
@@ -53,6 +59,7 @@ export class Journal {
           uid,
           title,
           phase: phase === 'ending' ? phase : 'running',
+          group,
           watermark,
           position,
           sinks,
@@ -73,6 +80,11 @@ export class Journal {
       services.logger.warn(`${error.place}: ${error.problem} Starting anew without it.`);
       return new Journal(store, services, await store.latestId(), []);
     }
+  }
+
+  /** The number of the last checkpoint. */
+  get id(): number {
+    return this.#id;
   }
 
   /** Durable on return. */
@@ -108,4 +120,11 @@ export class Journal {
   destroy(): Promise<void> {
     return this.#store.destroy();
   }
+}
+
+function belongsToGroup({ place }: CheckpointStore): SiltError {
+  return new SiltError('UNSUPPORTED', 'this job runs as a group, and cannot run alone again.', {
+    place,
+    cure: "Turn the source's group option on again: a group may have one member. To read all input anew, give the job another 'pipeline.name'.",
+  });
 }

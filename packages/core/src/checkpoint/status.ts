@@ -5,7 +5,7 @@ import type { PendingPartition } from '../partition/partition-committer';
 import { EMPTY_SINK_STATE, type SinkState } from '../sink/state';
 import { TABLE_SINK } from './coordinator';
 import type { CheckpointDocument, JobPhase } from './document';
-import { CheckpointStore, JOB_PREFIX } from './store';
+import { CheckpointStore, JOB_PREFIX, LANE_PREFIX } from './store';
 
 /** A job as its last checkpoint shows it. Times are milliseconds since 1970. */
 export interface JobStatus {
@@ -23,6 +23,11 @@ export interface JobStatus {
     readonly uncompacted: number;
   };
   readonly partitions: readonly WaitingPartition[];
+  /**
+   * For a job that runs as a group, the lanes that have begun, each titled with its split's id.
+   * The job's `files` and `partitions` include theirs.
+   */
+  readonly lanes?: readonly JobStatus[];
 }
 
 export interface WaitingPartition {
@@ -33,14 +38,40 @@ export interface WaitingPartition {
 }
 
 /** The jobs whose checkpoints are in `directory`. It only reads, so they may be running. */
-export async function readJobs(fileSystem: FileSystem, directory: string): Promise<JobStatus[]> {
-  const jobs = (await fileSystem.list(directory)).filter((e) =>
-    baseName(e.path).startsWith(JOB_PREFIX),
-  );
-  const loaded = await mapConcurrently(jobs, ({ path }) =>
-    new CheckpointStore(fileSystem, path).load(),
-  );
-  return loaded.flatMap((documents) => documents.slice(-1).map(statusOf));
+export async function readJobs(
+  fileSystem: FileSystem,
+  directory: string,
+  prefix = JOB_PREFIX,
+): Promise<JobStatus[]> {
+  const entries = await fileSystem.list(directory);
+  const jobs = entries.filter(({ path }) => baseName(path).startsWith(prefix));
+  const statuses = await mapConcurrently(jobs, async ({ path }) => {
+    const latest = (await new CheckpointStore(fileSystem, path).load()).at(-1);
+    if (!latest?.job.group) return latest && statusOf(latest);
+    return withLanes(statusOf(latest), await readJobs(fileSystem, path, LANE_PREFIX));
+  });
+  return statuses.filter((status) => status !== undefined);
+}
+
+function withLanes(leader: JobStatus, lanes: JobStatus[]): JobStatus {
+  const all = [leader, ...lanes];
+  const total = (kind: keyof JobStatus['files']): number =>
+    all.reduce((sum, { files }) => sum + files[kind], 0);
+  // The leader has the last word on a partition that it knows of.
+  const waiting = all.toReversed().flatMap(({ partitions }) => partitions);
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  return {
+    ...leader,
+    phase: all.some(({ phase }) => phase === 'running') ? 'running' : leader.phase,
+    files: {
+      finished: total('finished'),
+      inProgress: total('inProgress'),
+      pending: total('pending'),
+      uncompacted: total('uncompacted'),
+    },
+    partitions: [...new Map(waiting.map((one) => [one.partition, one])).values()],
+    lanes: lanes.sort((a, b) => compare(a.title, b.title)),
+  };
 }
 
 function statusOf({ id, time, job }: CheckpointDocument): JobStatus {

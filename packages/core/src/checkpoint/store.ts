@@ -12,6 +12,7 @@ import {
 
 export const STATE_DIRECTORY = '_silt';
 export const JOB_PREFIX = '_job-';
+export const LANE_PREFIX = '_lane-';
 const CHECKPOINT_NAME = /^_checkpoint-(\d+)(\..*)?$/;
 
 interface StoredFile {
@@ -31,6 +32,15 @@ export class CheckpointStore {
   constructor(fileSystem: FileSystem, directory: string) {
     this.#fileSystem = fileSystem;
     this.#directory = directory;
+  }
+
+  get place(): string {
+    return displayPath(this.#directory);
+  }
+
+  /** The store in a directory below this one. */
+  below(name: string): CheckpointStore {
+    return new CheckpointStore(this.#fileSystem, joinPath(this.#directory, name));
   }
 
   /** 0 if there is no checkpoint. */
@@ -55,7 +65,12 @@ export class CheckpointStore {
   /** Durable on return. Fails with `FENCED` if another process has taken over. */
   async save(document: CheckpointDocument): Promise<void> {
     const { id } = document;
-    const created = await this.#fileSystem.create(this.#path(id), encodeCheckpoint(document));
+    const created = await this.#fileSystem
+      .create(this.#path(id), encodeCheckpoint(document))
+      .catch(async (error: unknown) => {
+        // A successor removes the temporary file of a process that it has left behind.
+        throw (await this.latestId().catch(() => 0)) > id ? this.fenced() : error;
+      });
     // The number may have been free only because a successor has used it and cleaned it up.
     const files = created ? await this.#list() : [];
     if (idsOf(files).at(-1) !== id) throw this.fenced();
@@ -81,7 +96,7 @@ export class CheckpointStore {
       'FENCED',
       'another process has taken over this job, or its checkpoints were removed.',
       {
-        place: displayPath(this.#directory),
+        place: this.place,
         cure: 'This process has stopped and nothing is written twice. To run both, give each its own name.',
       },
     );

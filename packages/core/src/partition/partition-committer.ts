@@ -13,6 +13,8 @@ export interface PartitionCommitSettings {
   readonly names: Pick<PartitionCommitContext, 'catalogName' | 'databaseName' | 'tableName'>;
   /** Called on the committing thread alone. The policies run in this order. */
   createPolicies(): Promise<readonly PartitionCommitPolicy[]>;
+  /** In a lane of a group, takes the partitions that would otherwise be committed. */
+  readonly handOver?: (partition: SeenPartition) => void;
 }
 
 /** A partition that has had rows since it was last committed. */
@@ -25,12 +27,19 @@ export type PendingPartition = {
   readonly due: boolean;
 };
 
+export type SeenPartition = Pick<PendingPartition, 'bucket' | 'firstSeen'>;
+
 /** How far the job has come, judged by rows that are part of the checkpoint in hand. */
 export interface CommitProgress {
   readonly watermark?: number;
   /** For how many milliseconds there has been nothing to read. */
   readonly idleFor?: number;
   readonly endOfInput?: boolean;
+  /** For the leader of a group: the partitions that its lanes have passed on, and still hold. */
+  readonly lanes?: {
+    readonly handedOver: readonly SeenPartition[];
+    readonly pending: readonly SeenPartition[];
+  };
 }
 
 /** Keeps the pending partitions of a table, decides when they are due, and runs the policies. */
@@ -76,10 +85,17 @@ export class PartitionCommitter {
     return [...this.#pending.values()];
   }
 
-  markDue({ watermark = -Infinity, idleFor = 0, endOfInput }: CommitProgress, now: number): void {
+  markDue(progress: CommitProgress, now: number): void {
+    const { watermark = -Infinity, idleFor = 0, endOfInput, lanes } = progress;
+    for (const { bucket, firstSeen } of lanes?.handedOver ?? []) this.add(bucket, firstSeen);
     const all = endOfInput || idleFor >= (this.#settings.idleTimeout ?? Infinity);
-    const reached = this.#settings.trigger.kind === 'process-time' ? now : watermark;
+    const byClock = this.#settings.trigger.kind === 'process-time';
+    // The clock stands still for a partition while a lane has yet to publish rows that came in time.
+    const clocks = new Map<string, number>();
+    for (const { bucket, firstSeen } of lanes?.pending ?? [])
+      clocks.set(bucket, Math.min(clocks.get(bucket) ?? now, firstSeen));
     for (const partition of this.#pending.values()) {
+      const reached = byClock ? (clocks.get(partition.bucket) ?? now) : watermark;
       if (all || reached > (partition.dueAfter ?? Infinity)) {
         this.#pending.set(partition.bucket, { ...partition, due: true });
       }
@@ -94,11 +110,18 @@ export class PartitionCommitter {
   async commit(
     unfinished: ReadonlySet<string>,
   ): Promise<{ committed: number; failure?: SiltError }> {
-    const ready = this.dueBuckets().filter((bucket) => !unfinished.has(bucket));
+    const ready = this.snapshot().filter(({ bucket, due }) => due && !unfinished.has(bucket));
+    if (this.#settings.handOver) {
+      for (const partition of ready) {
+        this.#settings.handOver(partition);
+        this.#pending.delete(partition.bucket);
+      }
+      return { committed: 0 };
+    }
     const concurrent = this.#policies.every((policy) => policy.concurrent);
     const outcomes = await mapConcurrently(
       ready,
-      (b) => this.#commitOne(b),
+      ({ bucket }) => this.#commitOne(bucket),
       concurrent ? undefined : 1,
     );
     const failures = outcomes.filter((outcome) => outcome !== undefined);

@@ -1,6 +1,6 @@
 import type { Batch } from '../data/batch';
 import type { Owner } from '../fs/file-system';
-import { PartitionCommitter } from '../partition/partition-committer';
+import { PartitionCommitter, type SeenPartition } from '../partition/partition-committer';
 import { assignBuckets } from './bucket-assigner';
 import { salvage } from './salvage';
 import type { SinkSettings } from './settings';
@@ -20,6 +20,8 @@ export class FileSink {
   readonly checkInterval: number;
   /** Nothing is published before the input has ended. */
   readonly atomic: boolean;
+  /** All partitions are due once no row has come for this many milliseconds. */
+  readonly commitIdleTimeout: number | undefined;
   /** For metrics. */
   readonly labels: Readonly<Record<string, string>>;
   readonly #settings: SinkSettings;
@@ -31,17 +33,25 @@ export class FileSink {
     this.shuffle = settings.shuffle ?? false;
     this.checkInterval = settings.checkInterval;
     this.atomic = settings.atomic ?? false;
+    this.commitIdleTimeout = settings.partitionCommit?.idleTimeout;
     this.labels = settings.labels ?? {};
   }
 
-  /** `owner.attempt` must be higher than that of any earlier committer of the job. */
-  async createCommitter(owner: Owner, state: SinkState = EMPTY_SINK_STATE): Promise<SinkCommitter> {
+  /**
+   * `owner.attempt` must be higher than that of any earlier committer of the job. With `handOver`
+   * no policy runs: that gets the partitions which are due and published.
+   */
+  async createCommitter(
+    owner: Owner,
+    state: SinkState = EMPTY_SINK_STATE,
+    handOver?: (partition: SeenPartition) => void,
+  ): Promise<SinkCommitter> {
     const { partitionCommit, fileSystem, path } = this.#settings;
     const partitions =
       partitionCommit &&
       new PartitionCommitter(
-        partitionCommit,
-        await partitionCommit.createPolicies(),
+        { ...partitionCommit, handOver },
+        handOver ? [] : await partitionCommit.createPolicies(),
         fileSystem,
         path,
       );
@@ -55,6 +65,17 @@ export class FileSink {
   /** The state to begin with for a job that forgets its input but not the rows that it has taken. */
   salvage(owner: Owner, state: SinkState): Promise<SinkState> {
     return salvage(this.#settings, owner, state);
+  }
+
+  /** This sink with a share of its memory budget, by how many share it at the time. */
+  sharedBy(count: () => number): FileSink {
+    const { memoryBudget } = this.#settings;
+    return new FileSink({
+      ...this.#settings,
+      get memoryBudget() {
+        return memoryBudget / Math.max(1, count());
+      },
+    });
   }
 
   /** By subtask, the rows that it must write so that each bucket has one writer. */

@@ -30,7 +30,7 @@ const BUDGET = { rows: 0.85, bucketBuffer: 0.75, openParts: 0.5, backlog: 0.1 };
  */
 export class SinkWriter {
   readonly #settings: SinkSettings;
-  readonly #budget: number;
+  readonly #parallelism: number;
   readonly #backlog = new Backlog();
   readonly #buffer = new BucketBuffer();
   readonly #parts: OpenParts;
@@ -40,7 +40,7 @@ export class SinkWriter {
 
   constructor(settings: SinkSettings, { owner, subtask, parallelism, resume }: WriterAssignment) {
     this.#settings = settings;
-    this.#budget = settings.memoryBudget / parallelism;
+    this.#parallelism = parallelism;
     this.#parts = new OpenParts({ settings, owner, backlog: this.#backlog }, subtask);
     const resuming = this.#inTurn(async () => {
       for (const record of resume) await this.#parts.resume(record);
@@ -109,6 +109,11 @@ export class SinkWriter {
   get #bufferIsFull(): boolean {
     const room = this.#budget * BUDGET.rows - this.#parts.memory;
     return this.#buffer.bytes > Math.min(room, this.#budget * BUDGET.bucketBuffer);
+  }
+
+  /** It can change while the writer lives: see `FileSink.sharedBy`. */
+  get #budget(): number {
+    return this.#settings.memoryBudget / this.#parallelism;
   }
 
   #closeTest({ close }: PrepareOrder): (part: PartFile) => boolean {

@@ -1,6 +1,7 @@
 import type { Json } from '../data/json';
 import type { Schema } from '../data/types';
 import type { BadRecord, PositionedBatch } from '../format/reading';
+import type { GroupMember, Membership } from './group';
 
 /**
  * Where rows come from. One enumerator finds splits; any thread reads them. Each thread builds
@@ -22,6 +23,11 @@ export interface Source<Split extends SourceSplit = SourceSplit> {
   createEnumerator(context: EnumeratorContext<Split>): SplitEnumerator<Split>;
   /** Yields the split's rows after `context.position`. Every batch must carry a position. */
   read(split: Split, context: SplitContext): AsyncIterable<PositionedBatch>;
+  /**
+   * If present, a job that writes files runs as one of a group of processes, and this keeps it in
+   * the group until it leaves. The source must be replayable, and its splits must never end.
+   */
+  joinGroup?(member: GroupMember<Split>): Membership<Split>;
 }
 
 /** A piece of work for one reader. It must be JSON: it goes to checkpoints and other threads. */

@@ -1,13 +1,12 @@
 import { CheckpointCoordinator, type CoordinatorOptions } from '../checkpoint/coordinator';
-import { sha256, type JobPhase } from '../checkpoint/document';
-import { Ledger } from '../checkpoint/ledger';
+import { sha256 } from '../checkpoint/document';
+import { GroupCheckpoints } from '../checkpoint/group';
+import { readLatest, type LatestCheckpoint } from '../checkpoint/latest';
 import { readJobs, type JobStatus } from '../checkpoint/status';
 import { CheckpointStore, JOB_PREFIX, STATE_DIRECTORY } from '../checkpoint/store';
 import { SiltError } from '../data/error';
-import type { Json } from '../data/json';
 import { baseName, displayPath, joinPath } from '../fs/path';
 import type { Environment } from '../plugin/plugin';
-import type { StateMap } from '../source/source';
 
 export interface JobIdentity {
   /** What tells the job from others on the table. A run continues a job if one of these is equal. */
@@ -24,28 +23,23 @@ export async function openCheckpoints(
   return CheckpointCoordinator.open(await storeOf(env, options), options, env.services);
 }
 
-/** A job's latest checkpoint. A job that has none has the `id` 0 and empty states. */
-export interface LatestCheckpoint {
-  readonly id: number;
-  readonly attempt: number | undefined;
-  readonly phase: JobPhase | undefined;
-  readonly position: Json;
-  /** A copy: changes to it are not saved. */
-  state(name: string): StateMap;
-}
-
 /** Only reads, so the job may be running. */
 export async function readCheckpoint(
   env: Environment,
   identity: JobIdentity,
 ): Promise<LatestCheckpoint> {
-  const documents = await (await storeOf(env, identity)).load();
-  const { id = 0, attempt, job } = documents.at(-1) ?? {};
-  const ledger = new Ledger(documents);
-  const state = (name: string): StateMap => ledger.section(`${name}:`);
-  return { id, attempt, phase: job?.phase, position: job?.position ?? null, state };
+  return readLatest(await storeOf(env, identity));
 }
 
+/** For a process that runs a job as one of a group. It takes nothing over yet. */
+export async function openGroupCheckpoints(
+  env: Environment,
+  job: JobIdentity & { readonly title: string },
+): Promise<GroupCheckpoints> {
+  return GroupCheckpoints.open(await storeOf(env, job), job.title, env.services);
+}
+
+/** A job's directory is named for all the identities that it began with. The first to match wins. */
 async function storeOf(
   env: Environment,
   { identities, path }: JobIdentity,
@@ -54,9 +48,10 @@ async function storeOf(
   const fileSystem = await env.fileSystem(parent);
   const digests = identities.map((identity) => sha256(identity).slice(0, 16));
   const names = (await fileSystem.list(parent)).map((entry) => baseName(entry.path)).sort();
-  const [name = JOB_PREFIX + digests.join('-')] = digests.flatMap((digest) =>
-    names.filter((n) => n.includes(digest)),
-  );
+  const isNamedFor = (name: string, digest: string): boolean =>
+    name.startsWith(JOB_PREFIX) && name.split('-').includes(digest);
+  const existing = digests.flatMap((digest) => names.filter((name) => isNamedFor(name, digest)));
+  const name = existing.at(0) ?? JOB_PREFIX + digests.join('-');
   return new CheckpointStore(fileSystem, joinPath(parent, name));
 }
 
