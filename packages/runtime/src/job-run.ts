@@ -14,12 +14,23 @@ type Outcome = JobSummary['outcome'];
 /** The runtime's own part of a checkpoint. */
 type RunPosition = { readonly rowsWritten: number; readonly highestWatermark?: number };
 
+/** How a run that is a lane of a group follows the group, and reports to it. */
+export interface RunSteering {
+  /** The source has shown that nothing is left to read. */
+  caughtUp(): void;
+  /** The watermark for the next checkpoint, given the run's own. */
+  watermark(own: number | undefined, idleFor: number): number | undefined;
+  /** A checkpoint has been saved and carried out. */
+  checkpointed(idleFor: number): void;
+}
+
 /** One run of a job: hands splits to tasks, takes checkpoints, and winds the job up. */
 export class JobRun {
   readonly #job: Job;
   readonly #env: Environment;
   readonly #options: RunOptions;
   readonly #checkpoints: CheckpointCoordinator | undefined;
+  readonly #steering: RunSteering | undefined;
   readonly #restored: RunPosition;
   readonly #threads: ThreadLimit;
   readonly #splits: SplitTracker;
@@ -41,13 +52,15 @@ export class JobRun {
     options: RunOptions,
     checkpoints: CheckpointCoordinator | undefined,
     started: number,
+    steering?: RunSteering,
   ) {
     this.#job = job;
     this.#env = env;
     this.#options = options;
     this.#checkpoints = checkpoints;
+    this.#steering = steering;
     this.#restored = (checkpoints?.position as RunPosition | null) ?? { rowsWritten: 0 };
-    this.#threads = threadLimit(job, env, options);
+    this.#threads = steering ? { most: 1, asked: true } : threadLimit(job, env, options);
     this.#splits = new SplitTracker(checkpoints?.state('split') ?? new Ledger().section(''));
     this.#watermarks = new Watermarks(
       env.clock,
@@ -173,7 +186,10 @@ export class JobRun {
 
   #onStep(step: TaskProgress): void {
     if (step.rowsRead > 0) this.#watermarks.advance(step.splitId, step.watermark);
-    if (step.caughtUp) this.#watermarks.catchUp(step.splitId);
+    if (step.caughtUp) {
+      this.#watermarks.catchUp(step.splitId);
+      this.#steering?.caughtUp();
+    }
     this.#progress.addStep(step);
     this.#options.onProgress?.(this.#progress.snapshot());
   }
@@ -184,14 +200,12 @@ export class JobRun {
       const checkpoints = this.#checkpoints;
       if (!checkpoints) return;
       const cleansUp = this.#job.sink instanceof FileSink && this.#enumerator.cleanUp !== undefined;
-      const progress = {
-        watermark: this.#watermarks.current(),
-        idleFor: this.#watermarks.idleFor(),
-      };
+      const [own, idleFor] = [this.#watermarks.current(), this.#watermarks.idleFor()];
+      const watermark = this.#steering?.watermark(own, idleFor) ?? own;
       const highest = request.endOfInput ? -Infinity : this.#watermarks.highest;
 
       await checkpoints.checkpoint(
-        { ...request, ...progress, flush: request.flush || cleansUp },
+        { ...request, watermark, idleFor, flush: request.flush || cleansUp },
         async (orders) => {
           const cuts = await pool.cut(orders);
           this.#throwIfFailed();
@@ -211,6 +225,7 @@ export class JobRun {
       );
       if (cleansUp && checkpoints.settled)
         await this.#enumerator.cleanUp?.(this.#splits.unfinished().map(({ split }) => split));
+      this.#steering?.checkpointed(idleFor);
       this.#progress.addCheckpoint();
       this.#options.onProgress?.(this.#progress.snapshot());
     });

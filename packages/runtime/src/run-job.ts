@@ -1,4 +1,5 @@
 import type { Environment } from '@silt/core';
+import { FileSink } from '@silt/core/engine';
 import type { Job, JobSummary, RunOptions } from './job';
 import { openJobCheckpoints } from './job-checkpoints';
 import { JobRun } from './job-run';
@@ -16,6 +17,12 @@ export async function runJob(
       ? undefined
       : await (require('./prometheus') as typeof import('./prometheus')).serveMetrics(env, port);
   try {
+    const { source, sink } = job;
+    if (source.joinGroup && sink instanceof FileSink) {
+      const { runInGroup } =
+        require('./group/run-in-group') as typeof import('./group/run-in-group');
+      return await runInGroup({ ...job, sink }, env, options, started);
+    }
     const checkpoints = await openJobCheckpoints(job, env, options);
     return await new JobRun(job, env, options, checkpoints, started).run();
   } finally {

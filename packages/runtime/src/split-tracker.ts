@@ -51,7 +51,7 @@ export class SplitTracker {
       // An endless split that replaces one of its id goes on from there.
       const watermark = split.endless ? watermarks.get(split.id) : undefined;
       const record = { split, watermark, sequence: ++this.#sequence };
-      this.#save(record);
+      this.save(record);
       this.#queue.push(record);
     }
   }
@@ -68,15 +68,16 @@ export class SplitTracker {
         continue;
       }
       const watermark = record.split.endless ? later(record.watermark, cut.watermark) : undefined;
-      this.#save({ ...record, position: cut.position, watermark });
+      this.save({ ...record, position: cut.position, watermark });
     }
+  }
+
+  /** Saves a record without queueing it. */
+  save(record: SplitRecord): void {
+    this.#saved.set(record.split.id, record as unknown as Json);
   }
 
   #recordOf(id: string): SplitRecord | undefined {
     return this.#saved.get(id) as unknown as SplitRecord | undefined;
-  }
-
-  #save(record: SplitRecord): void {
-    this.#saved.set(record.split.id, record as unknown as Json);
   }
 }

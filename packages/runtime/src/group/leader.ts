@@ -1,0 +1,133 @@
+import type { SplitEnumerator } from '@silt/core';
+import { TABLE_SINK, mapConcurrently, sleep } from '@silt/core/engine';
+import type {
+  BySink,
+  CheckpointCoordinator,
+  CheckpointRequest,
+  FileSink,
+  WriterReport,
+} from '@silt/core/engine';
+import { fileSinksOf } from '../job-sinks';
+import { SplitTracker } from '../split-tracker';
+import { later } from '../watermarks';
+import type { GroupContext } from './context';
+import { finite, guidanceOf, handoversOf, reportOf } from './messages';
+import { setGuidance, setTakenUpTo, takenUpTo, type LaneReport } from './messages';
+
+/** Takes the job's own checkpoints over and leads the group, until the signal stops it. */
+export async function runLeader(context: GroupContext, signal: AbortSignal): Promise<void> {
+  const sinks = await fileSinksOf(context.job, context.env);
+  const checkpoints = await context.checkpoints.lead(sinks);
+  try {
+    await new Leader(context, checkpoints, sinks, signal).run();
+    await checkpoints.close();
+  } catch (error) {
+    throw await checkpoints.abort(error);
+  }
+}
+
+/**
+ * Finds the splits, whose records stay as the lanes' starting points, and commits the partitions
+ * that the lanes hand over. It reads no rows.
+ */
+class Leader {
+  readonly #context: GroupContext;
+  readonly #checkpoints: CheckpointCoordinator;
+  readonly #sinks: BySink<FileSink>;
+  readonly #signal: AbortSignal;
+  readonly #splits: SplitTracker;
+  readonly #enumerator: SplitEnumerator;
+  readonly #count: () => void;
+  #nextDiscovery = 0;
+
+  constructor(
+    context: GroupContext,
+    checkpoints: CheckpointCoordinator,
+    sinks: BySink<FileSink>,
+    signal: AbortSignal,
+  ) {
+    this.#context = context;
+    this.#checkpoints = checkpoints;
+    this.#sinks = sinks;
+    this.#signal = signal;
+    this.#count = context.progress.follow(checkpoints.totals(TABLE_SINK));
+    this.#splits = new SplitTracker(checkpoints.state('split'));
+    this.#enumerator = context.job.source.createEnumerator({
+      state: checkpoints.state('source'),
+      parallelism: 1,
+      restored: this.#splits.restored,
+      signal,
+    });
+  }
+
+  async run(): Promise<void> {
+    const { env, view } = this.#context;
+    try {
+      await this.#discover();
+      if (this.#signal.aborted) return;
+      await this.#round();
+      await view.refresh();
+      do {
+        await sleep(env.clock, env.settings['execution.checkpointing.interval'], this.#signal);
+        if (env.clock.now() >= this.#nextDiscovery && !this.#signal.aborted) await this.#discover();
+        await this.#round();
+      } while (!this.#signal.aborted);
+    } finally {
+      await this.#enumerator.close?.();
+    }
+  }
+
+  async #discover(): Promise<void> {
+    this.#splits.add(await this.#enumerator.discover());
+    this.#nextDiscovery = this.#context.env.clock.now() + (this.#enumerator.interval ?? Infinity);
+  }
+
+  /** Files are to be resumed only when the job last ran alone. They are closed and published. */
+  async #round(): Promise<void> {
+    const request = await this.#hearLanes();
+    const [assignments] = await this.#checkpoints.assign(1);
+    await this.#checkpoints.checkpoint({ ...request, flush: true }, async (orders) => {
+      const reports: Record<string, WriterReport[]> = {};
+      for (const [name, sink] of Object.entries(this.#sinks)) {
+        const writer = sink.createWriter(assignments[name]);
+        reports[name] = [await writer.prepare(orders[name]).finally(() => writer.abort())];
+      }
+      return { reports };
+    });
+    this.#count();
+  }
+
+  /** Notes the leader's answers too, which go out with the checkpoint that acts on the request. */
+  async #hearLanes(): Promise<CheckpointRequest> {
+    const checkpoints = this.#checkpoints;
+    const lanes = await mapConcurrently(this.#splits.unfinished(), async ({ split: { id } }) => {
+      const lane = await this.#context.checkpoints.readLane(id);
+      const handedOver = handoversOf(lane).filter(
+        ({ since }) => since > takenUpTo(checkpoints, id),
+      );
+      if (handedOver.length > 0) setTakenUpTo(checkpoints, id, lane.id);
+      return { report: reportOf(lane), handedOver, pending: lane.partitions };
+    });
+    const reports = lanes.map(({ report }) => report);
+    const handedOver = lanes.flatMap((lane) => lane.handedOver);
+    const round = (guidanceOf(checkpoints)?.round ?? 0) + Math.sign(handedOver.length);
+    setGuidance(checkpoints, { round, target: targetOf(reports) });
+    const allQuiet = reports.length > 0 && reports.every(({ quietIn }) => quietIn === round);
+    return {
+      watermark: later(checkpoints.watermark, lowest(reports)),
+      idleFor: allQuiet ? Infinity : 0,
+      lanes: { handedOver, pending: lanes.flatMap((lane) => lane.pending) },
+    };
+  }
+}
+
+function lowest(reports: readonly LaneReport[]): number | undefined {
+  return finite(reports.reduce((low, { passed = -Infinity }) => Math.min(low, passed), Infinity));
+}
+
+/** The watermark that a process would have that read all splits itself. */
+function targetOf(reports: readonly LaneReport[]): number | undefined {
+  const active = reports.filter(({ idle }) => !idle);
+  if (active.length > 0) return lowest(active);
+  return reports.reduce<number | undefined>((high, { passed }) => later(high, passed), undefined);
+}
