@@ -62,6 +62,11 @@ const scanOptions = {
     min: 0,
     description: 'End before the first message of this time or later, in milliseconds since 1970.',
   }),
+  'scan.consumer-group.enabled': option.boolean({
+    default: false,
+    description:
+      "Share the partitions among all processes that run this job, as the group 'properties.group.id'. A job cannot go back.",
+  }),
   'scan.topic-partition-discovery.interval': option.duration({
     default: '5 min',
     description: 'How often an unbounded job looks for new topics and partitions. 0 is never.',
@@ -85,7 +90,20 @@ const clientOptions = {
     description: 'Some brokers of the cluster, as host:port with commas between them.',
   }),
   'properties.group.id': option.string({
-    description: "The consumer group whose offsets 'group-offsets' reads. None are committed.",
+    description:
+      "The consumer group whose offsets 'group-offsets' reads. Only with 'scan.consumer-group.enabled' does a job join it and commit to it.",
+  }),
+  'properties.session.timeout.ms': option.integer({
+    default: 45_000,
+    min: 1,
+    max: 3_600_000,
+    description: 'For how long a member of a group may be silent before its partitions move.',
+  }),
+  'properties.heartbeat.interval.ms': option.integer({
+    default: 3000,
+    min: 1,
+    max: 3_600_000,
+    description: 'How often a member of a group reports, and so how soon it learns of a rebalance.',
   }),
   'properties.auto.offset.reset': option.choice(['none', 'earliest', 'latest'], {
     default: 'none',

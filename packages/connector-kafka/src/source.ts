@@ -2,6 +2,8 @@ import type { Environment, Scan, Source, TableDefinition } from '@silt/core';
 import { Cluster } from './client/cluster';
 import { securityOf } from './client/security';
 import { PartitionEnumerator } from './enumerator';
+import { GroupSession } from './group/session';
+import { GroupCoordinator } from './group/coordinator';
 import { PartitionReader } from './partition-reader';
 import { RowDecoder } from './rows/row-decoder';
 import type { KafkaSplit } from './split';
@@ -34,6 +36,13 @@ export async function kafkaSource(
 
     createEnumerator: (context) =>
       new PartitionEnumerator(connect(context.signal), options, env.logger, context),
+
+    joinGroup: options['scan.consumer-group.enabled']
+      ? (member) => {
+          const coordinator = new GroupCoordinator(connect(), options, member.jobId);
+          return new GroupSession(coordinator, options, env.services, member);
+        }
+      : undefined,
 
     async *read(split, context) {
       const { signal } = context;

@@ -44,6 +44,7 @@ export async function openTable(
   rejectUnknownOptions(raw, [{ options: kafkaOptions, ignoredOptions }, ...formats], env.logger);
   checkMode(options, 'startup');
   checkMode(options, 'bounded');
+  if (options['scan.consumer-group.enabled']) checkGroup(options);
   return { definition, options, value, key };
 }
 
@@ -55,7 +56,7 @@ export function invalidOption(problem: string, cure: string): SiltError {
 export function requireOption<Key extends keyof KafkaOptions>(
   options: KafkaOptions,
   key: Key,
-  needer: KeyOf<string | string[]>,
+  needer: KeyOf<string | string[] | boolean>,
 ): NonNullable<KafkaOptions[Key]> {
   const value = options[key];
   if (value !== undefined && value !== null) return value;
@@ -96,5 +97,15 @@ function checkMode(options: KafkaOptions, side: 'startup' | 'bounded'): void {
   throw invalidOption(
     `'${key}' = 'specific-offsets' works for a single topic only.`,
     "Name just one in 'topic', or choose another mode.",
+  );
+}
+
+function checkGroup(options: KafkaOptions): void {
+  requireOption(options, 'properties.group.id', 'scan.consumer-group.enabled');
+  if (options['properties.heartbeat.interval.ms'] < options['properties.session.timeout.ms'])
+    return;
+  throw invalidOption(
+    "'properties.heartbeat.interval.ms' is not less than 'properties.session.timeout.ms'.",
+    'Make it a third of that, or less.',
   );
 }

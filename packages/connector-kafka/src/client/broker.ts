@@ -13,6 +13,8 @@ import type { Security } from './security';
 export class Broker {
   /** For all that is answered at once. */
   readonly link: Link;
+  /** For requests that the broker may hold for `maxWait`. The caller closes it. */
+  readonly newLink: (maxWait: number) => Link;
   readonly #waitingLink: Link;
   readonly #prompt: FetchQueue;
   readonly #waiting: FetchQueue;
@@ -23,20 +25,22 @@ export class Broker {
       maxPartitionBytes: options['properties.max.partition.fetch.bytes'],
       readsCommitted: options['properties.isolation.level'] === 'read_committed',
     };
-    const lane = (maxWait: number): [Link, FetchQueue] => {
-      const link = new Link(library, address, {
+    this.newLink = (maxWait) =>
+      new Link(library, address, {
         ...security,
         clientId: options['properties.client.id'],
         connectTimeout: options['properties.socket.connection.setup.timeout.ms'],
         requestTimeout: options['properties.request.timeout.ms'] + maxWait,
       });
+    const line = (maxWait: number): [Link, FetchQueue] => {
+      const link = this.newLink(maxWait);
       const queue = new FetchQueue((wants) =>
         link.call((to) => fetchPartitions(library, to, wants, { ...limits, maxWait })),
       );
       return [link, queue];
     };
-    [this.link, this.#prompt] = lane(0);
-    [this.#waitingLink, this.#waiting] = lane(options['properties.fetch.max.wait.ms']);
+    [this.link, this.#prompt] = line(0);
+    [this.#waitingLink, this.#waiting] = line(options['properties.fetch.max.wait.ms']);
   }
 
   fetch(want: Want, expectsRecords: boolean): Promise<Fetched> {

@@ -42,17 +42,12 @@ export async function committedOffsets(
   groupId: string,
   partitions: readonly TopicPartition[],
 ): Promise<(number | undefined)[]> {
-  const { findCoordinatorV4, offsetFetchV8 } = cluster.library;
-  const subject = `the group '${groupId}'`;
-  const { coordinators } = await cluster.askAny((connection) =>
-    findCoordinatorV4.api.async(connection, GROUP_KEY, [groupId]),
-  );
-  cluster.check(coordinators[0].errorCode, subject);
+  const { link } = await coordinatorOf(cluster, groupId);
   const query = { groupId, memberEpoch: NONE, topics: byTopic(partitions) };
-  const { groups } = await cluster
-    .broker(coordinators[0])
-    .link.call((connection) => offsetFetchV8.api.async(connection, [query], true));
-  cluster.check(groups[0].errorCode, subject);
+  const { groups } = await link.call((connection) =>
+    cluster.library.offsetFetchV8.api.async(connection, [query], true),
+  );
+  cluster.check(groups[0].errorCode, `the group '${groupId}'`);
   const answers = checked(cluster, groups[0].topics);
   return partitions.map((partition) => {
     const offset = Number(answers.get(nameOf(partition))?.committedOffset ?? NONE);
@@ -60,7 +55,16 @@ export async function committedOffsets(
   });
 }
 
-function byTopic(
+/** The broker that keeps a consumer group. */
+export async function coordinatorOf(cluster: Cluster, groupId: string): Promise<Broker> {
+  const { coordinators } = await cluster.askAny((connection) =>
+    cluster.library.findCoordinatorV4.api.async(connection, GROUP_KEY, [groupId]),
+  );
+  cluster.check(coordinators[0].errorCode, `the group '${groupId}'`);
+  return cluster.broker(coordinators[0]);
+}
+
+export function byTopic(
   partitions: readonly TopicPartition[],
 ): { name: string; partitionIndexes: number[] }[] {
   const topics = new Map<string, number[]>();
