@@ -56,6 +56,8 @@ class Clients {
       case "commitOffset" -> admin.alterConsumerGroupOffsets(
           order.get("group").asText(), Map.of(partition, new OffsetAndMetadata(offset))).all().get();
       case "awaitStable" -> await(() -> latest(partition, IsolationLevel.READ_COMMITTED) >= offset);
+      case "awaitOffset" -> await(() -> committed(order.get("group").asText(), partition) >= offset);
+      case "awaitMembers" -> await(() -> shares(order.get("group").asText()).equals(order.get("shares").toString()));
       case "produce" -> produce(topic, order);
       case "begin" -> transactional.computeIfAbsent(order.get("id").asText(), this::transactionalProducer).beginTransaction();
       case "commit" -> transactional.get(order.get("id").asText()).commitTransaction();
@@ -122,6 +124,22 @@ class Clients {
       return offsets.partitionResult(partition).get().offset();
     } catch (ExecutionException notThereYet) {
       return -1;
+    }
+  }
+
+  private long committed(String group, TopicPartition partition) throws Exception {
+    var offset = admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata().get().get(partition);
+    return offset == null ? -1 : offset.offset();
+  }
+
+  /** How many partitions each member has, as a sorted JSON array. */
+  private String shares(String group) throws InterruptedException {
+    try {
+      var members = admin.describeConsumerGroups(List.of(group)).all().get().get(group).members();
+      var sizes = members.stream().map(member -> member.assignment().topicPartitions().size()).sorted();
+      return sizes.toList().toString().replace(" ", "");
+    } catch (ExecutionException notThereYet) {
+      return "";
     }
   }
 

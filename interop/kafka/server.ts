@@ -45,6 +45,10 @@ interface Orders {
   commitOffset: { group: string; topic: string; partition?: number; offset: number };
   /** Waits until the markers of all transactions before the offset are written. */
   awaitStable: { topic: string; partition?: number; offset: number };
+  /** Waits until the group has committed the offset. */
+  awaitOffset: { group: string; topic: string; partition?: number; offset: number };
+  /** Waits until the group's members have these numbers of partitions, in rising order. */
+  awaitMembers: { group: string; shares: readonly number[] };
   produce: {
     topic: string;
     messages: readonly KafkaMessage[];
