@@ -3,6 +3,7 @@ import { ADDRESSES, JAAS_LOGIN } from '../src/option-kinds';
 import { setUp } from './support';
 
 const KEYED = { 'key.format': 'json', 'key.fields': 'id' };
+const GROUP = { 'scan.consumer-group.enabled': 'true', 'properties.group.id': 'g' };
 const TLS = { 'properties.security.protocol': 'SSL' };
 
 test.each<[RawOptions, string]>([
@@ -23,6 +24,8 @@ test.each<[RawOptions, string]>([
     },
     'a single topic',
   ],
+  [{ 'scan.consumer-group.enabled': 'true' }, "needs the option 'properties.group.id'"],
+  [{ ...GROUP, 'properties.session.timeout.ms': 3000 }, 'is not less than'],
   [{ 'key.format': 'json' }, "needs the option 'key.fields'"],
   [{ 'key.fields': 'id' }, "needs the option 'key.format'"],
   [{ ...KEYED, 'key.fields': 'di' }, 'no physical column `di`'],

@@ -5,6 +5,7 @@ import {
   DateTimeBucketAssigner,
   OnCheckpointRollingPolicy,
   RecordWiseFileCompactor,
+  batchFromRows,
 } from '../src';
 import { LocalFileSystem } from '../src/fs/local-file-system';
 import { HEADER, lines, rowsOfText } from './support/formats';
@@ -140,6 +141,23 @@ describe('rolling', () => {
     expect(fileIds()).toEqual(range(10).map((key) => range(250).map((n) => n * 10 + key)));
     expect(mostHeld).toBeGreaterThan(0);
     expect(mostHeld).toBeLessThan(64 * 1024);
+  });
+
+  test('a writer that shares the memory budget holds fewer rows as the sharers grow in number', async () => {
+    const { table } = testTable({
+      partitionBy: ['key'],
+      options: { 'sink.memory-budget': '1 MB' },
+    });
+    let sharers = 1;
+    const owner = { job: 'job', attempt: 1 };
+    const sink = (await table.sink()).sharedBy(() => sharers);
+    const writer = sink.createWriter({ owner, subtask: 0, parallelism: 1, resume: [] });
+    const rows = range(200).map((id) => ({ id, key: `${id % 2}` }));
+    const holdsNone = () => writer.write(batchFromRows(table.schema, rows));
+    expect(await holdsNone()).toBe(false);
+    sharers = 100;
+    expect(await holdsNone()).toBe(true);
+    await writer.abort();
   });
 
   test('a small memory budget flushes files without closing them', async () => {

@@ -1,12 +1,7 @@
 import type { SplitEnumerator } from '@silt/core';
 import { TABLE_SINK, mapConcurrently, sleep } from '@silt/core/engine';
-import type {
-  BySink,
-  CheckpointCoordinator,
-  CheckpointRequest,
-  FileSink,
-  WriterReport,
-} from '@silt/core/engine';
+import type { BySink, CheckpointCoordinator, CheckpointRequest } from '@silt/core/engine';
+import type { FileSink, WriterReport } from '@silt/core/engine';
 import { fileSinksOf } from '../job-sinks';
 import { SplitTracker } from '../split-tracker';
 import { later } from '../watermarks';
@@ -18,12 +13,7 @@ import { setGuidance, setTakenUpTo, takenUpTo, type LaneReport } from './message
 export async function runLeader(context: GroupContext, signal: AbortSignal): Promise<void> {
   const sinks = await fileSinksOf(context.job, context.env);
   const checkpoints = await context.checkpoints.lead(sinks);
-  try {
-    await new Leader(context, checkpoints, sinks, signal).run();
-    await checkpoints.close();
-  } catch (error) {
-    throw await checkpoints.abort(error);
-  }
+  await closing(checkpoints, () => new Leader(context, checkpoints, sinks, signal).run());
 }
 
 /**
@@ -64,14 +54,16 @@ class Leader {
     const { env, view } = this.#context;
     try {
       await this.#discover();
-      if (this.#signal.aborted) return;
-      await this.#round();
+      const retired = await this.#retireLanes();
+      // A discovery that was broken off withdraws nothing, and has not settled where lanes begin.
+      if (this.#signal.aborted && retired.length === 0) return;
+      await this.#round(retired);
       await view.refresh();
-      do {
+      while (!this.#signal.aborted) {
         await sleep(env.clock, env.settings['execution.checkpointing.interval'], this.#signal);
         if (env.clock.now() >= this.#nextDiscovery && !this.#signal.aborted) await this.#discover();
         await this.#round();
-      } while (!this.#signal.aborted);
+      }
     } finally {
       await this.#enumerator.close?.();
     }
@@ -82,43 +74,75 @@ class Leader {
     this.#nextDiscovery = this.#context.env.clock.now() + (this.#enumerator.interval ?? Infinity);
   }
 
-  /** Files are to be resumed only when the job last ran alone. They are closed and published. */
-  async #round(): Promise<void> {
-    const request = await this.#hearLanes();
-    const [assignments] = await this.#checkpoints.assign(1);
-    await this.#checkpoints.checkpoint({ ...request, flush: true }, async (orders) => {
-      const reports: Record<string, WriterReport[]> = {};
-      for (const [name, sink] of Object.entries(this.#sinks)) {
-        const writer = sink.createWriter(assignments[name]);
-        reports[name] = [await writer.prepare(orders[name]).finally(() => writer.abort())];
-      }
-      return { reports };
+  /** Publishes and hands over all that the lanes of withdrawn splits hold. Returns their ids. */
+  async #retireLanes(): Promise<string[]> {
+    const kept = new Set(this.#splitIds());
+    const gone = this.#splits.restored.map(({ split }) => split.id).filter((id) => !kept.has(id));
+    for (const id of gone) {
+      const lane = await this.#context.checkpoints.takeLane(id, this.#sinks);
+      const request = { watermark: lane.watermark, idleFor: Infinity };
+      await closing(lane, () => flush(lane, this.#sinks, request));
+    }
+    return gone;
+  }
+
+  /** The leader's answers to the lanes go out with the checkpoint that acts on their reports. */
+  async #round(retired: readonly string[] = []): Promise<void> {
+    const checkpoints = this.#checkpoints;
+    const ids = this.#splitIds();
+    const lanes = await mapConcurrently([...ids, ...retired], async (id) => {
+      const lane = await this.#context.checkpoints.readLane(id);
+      const taken = takenUpTo(checkpoints, id);
+      const handedOver = handoversOf(lane).filter(({ since }) => since > taken);
+      if (handedOver.length > 0) setTakenUpTo(checkpoints, id, lane.id);
+      return { report: reportOf(lane), handedOver, pending: lane.partitions };
+    });
+    const reports = lanes.slice(0, ids.length).map(({ report }) => report);
+    const handedOver = lanes.flatMap((lane) => lane.handedOver);
+    const round = (guidanceOf(checkpoints)?.round ?? 0) + Math.sign(handedOver.length);
+    setGuidance(checkpoints, { round, target: targetOf(reports) });
+
+    const allQuiet = reports.length > 0 && reports.every(({ quietIn }) => quietIn === round);
+    await flush(checkpoints, this.#sinks, {
+      watermark: later(checkpoints.watermark, lowest(reports)),
+      idleFor: allQuiet ? Infinity : 0,
+      lanes: { handedOver, pending: lanes.flatMap((lane) => lane.pending) },
     });
     this.#count();
   }
 
-  /** Notes the leader's answers too, which go out with the checkpoint that acts on the request. */
-  async #hearLanes(): Promise<CheckpointRequest> {
-    const checkpoints = this.#checkpoints;
-    const lanes = await mapConcurrently(this.#splits.unfinished(), async ({ split: { id } }) => {
-      const lane = await this.#context.checkpoints.readLane(id);
-      const handedOver = handoversOf(lane).filter(
-        ({ since }) => since > takenUpTo(checkpoints, id),
-      );
-      if (handedOver.length > 0) setTakenUpTo(checkpoints, id, lane.id);
-      return { report: reportOf(lane), handedOver, pending: lane.partitions };
-    });
-    const reports = lanes.map(({ report }) => report);
-    const handedOver = lanes.flatMap((lane) => lane.handedOver);
-    const round = (guidanceOf(checkpoints)?.round ?? 0) + Math.sign(handedOver.length);
-    setGuidance(checkpoints, { round, target: targetOf(reports) });
-    const allQuiet = reports.length > 0 && reports.every(({ quietIn }) => quietIn === round);
-    return {
-      watermark: later(checkpoints.watermark, lowest(reports)),
-      idleFor: allQuiet ? Infinity : 0,
-      lanes: { handedOver, pending: lanes.flatMap((lane) => lane.pending) },
-    };
+  #splitIds(): string[] {
+    return this.#splits.unfinished().map(({ split }) => split.id);
   }
+}
+
+async function closing(
+  checkpoints: CheckpointCoordinator,
+  work: () => Promise<void>,
+): Promise<void> {
+  try {
+    await work();
+    await checkpoints.close();
+  } catch (error) {
+    throw await checkpoints.abort(error);
+  }
+}
+
+/** A checkpoint with no new rows. It publishes the files left open, as by a job that ran alone. */
+async function flush(
+  checkpoints: CheckpointCoordinator,
+  sinks: BySink<FileSink>,
+  request: CheckpointRequest,
+): Promise<void> {
+  const [assignments] = await checkpoints.assign(1);
+  await checkpoints.checkpoint({ ...request, flush: true }, async (orders) => {
+    const reports: Record<string, WriterReport[]> = {};
+    for (const [name, sink] of Object.entries(sinks)) {
+      const writer = sink.createWriter(assignments[name]);
+      reports[name] = [await writer.prepare(orders[name]).finally(() => writer.abort())];
+    }
+    return { reports, position: checkpoints.position };
+  });
 }
 
 function lowest(reports: readonly LaneReport[]): number | undefined {

@@ -145,6 +145,21 @@ test('a job that ran alone goes on as a group, with its open files and waiting p
   expect(world.ids()).toEqual([0, 1, 2, 3, 4]);
 });
 
+test('what the lane of a withdrawn split had checkpointed is published and committed', async () => {
+  const world = new World(2);
+  const [member] = await groupOf(world, 1);
+  produce(world, 0, 1, 2);
+  produce(world, 1, 0);
+  await world.tick(A_WHILE);
+  member.kill();
+  world.withdrawn.push('1');
+  await world.tick(A_WHILE);
+  world.start();
+  await world.tick(A_WHILE);
+  expect(world.commits).toHaveLength(2);
+  expect(world.commits).toContainEqual({ h: 0, ids: [2] });
+});
+
 test.each([
   [{ alone: true }, /cannot run alone again/],
   [{ alone: true, fresh: true }, /cannot run alone again/],

@@ -53,6 +53,8 @@ export class World {
   readonly processes: Process[] = [];
   /** Each run of the policy, with the ids that a reader saw in its partition at that moment. */
   readonly commits: { h: number; ids: number[] }[] = [];
+  /** Splits that the enumerator no longer wants read. */
+  readonly withdrawn: string[] = [];
   readonly offsets = new Map<string, unknown>();
   /** How often a system call is held up until the next tick: one in so many. */
   stalls = Infinity;
@@ -230,6 +232,7 @@ export class Process {
       const found = [...this.#world.topic.keys()].filter((index) => !state.get(`${index}`));
       for (const index of found) state.set(`${index}`, true);
       return {
+        withdrawn: this.#world.withdrawn,
         splits: found.map((index) => ({ id: `${index}`, endless: true, reportsCaughtUp: true })),
       };
     };
