@@ -155,7 +155,7 @@ describe('rolling', () => {
     const rows = range(200).map((id) => ({ id, key: `${id % 2}` }));
     const holdsNone = () => writer.write(batchFromRows(table.schema, rows));
     expect(await holdsNone()).toBe(false);
-    sharers = 100;
+    sharers = 1000;
     expect(await holdsNone()).toBe(true);
     await writer.abort();
   });
