@@ -38,23 +38,30 @@ export async function checkTable(
   const paths = readdirSync(directory, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name));
-  const unfinished = paths.filter((path) => basename(path).startsWith('.'));
-  assert.deepEqual(unfinished, [], 'The output has unfinished files.');
+  const unfinished = paths.find((path) => basename(path).startsWith('.'));
+  assert(!unfinished, `${unfinished} is unfinished.`);
 
   const files = paths.filter((path) => !basename(path).startsWith('_'));
   const list = `[${files.map(sqlText).join(', ')}]`;
   const relation = `read_${format}(${list}, hive_partitioning = true) WHERE ${placed}`;
   const [{ rows }] = await duckdb(`SELECT count(*) AS rows FROM read_${format}(${list})`);
-  assert.equal(Number(rows), expected.rows, 'The output has more or fewer rows than the input.');
-  assert.deepEqual(await fingerprint(relation, columns), expected, 'The output has wrong rows.');
+  assert(
+    Number(rows) === expected.rows,
+    `${directory} has ${Number(rows)} rows, not ${expected.rows}.`,
+  );
+  const { hash } = await fingerprint(relation, columns);
+  assert(hash === expected.hash, `${directory} has wrong or misplaced rows.`);
 
   if (format === 'parquet') {
     const codecs = await duckdb(`SELECT DISTINCT compression FROM parquet_metadata(${list}[1])`);
-    assert.deepEqual(codecs, [{ compression: 'SNAPPY' }], 'The output is not snappy.');
+    assert(
+      codecs.every(({ compression }) => compression === 'SNAPPY'),
+      `${files[0]} is not snappy.`,
+    );
   }
   if (markers) {
-    const unmarked = files.filter((file) => !paths.includes(join(file, '../_SUCCESS')));
-    assert.deepEqual(unmarked, [], 'The output has partitions with no marker.');
+    const unmarked = files.find((file) => !paths.includes(join(file, '../_SUCCESS')));
+    assert(!unmarked, `${unmarked} has no marker beside it.`);
   }
   return { files: files.length, bytes: files.reduce((sum, file) => sum + statSync(file).size, 0) };
 }

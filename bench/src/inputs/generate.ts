@@ -14,7 +14,9 @@ export function seeded(seed: number): Random {
   };
 }
 
-const LINES_PER_WRITE = 500;
+const NEWLINE = 10;
+/** No line is longer. */
+const BYTES_PER_WRITE = 2 ** 20;
 
 /** Divides `rows` lines evenly among the files. */
 export function writeLines(
@@ -23,15 +25,18 @@ export function writeLines(
   { rows, files, suffix }: { rows: number; files: number; suffix: string },
 ): void {
   mkdirSync(directory, { recursive: true });
+  const buffer = Buffer.allocUnsafe(2 * BYTES_PER_WRITE);
   for (let file = 0, row = 0; file < files; file++) {
     const name = `orders-${String(file).padStart(4, '0')}.${suffix}`;
     const descriptor = openSync(join(directory, name), 'w');
-    for (const end = Math.floor(((file + 1) * rows) / files); row < end;) {
-      let text = '';
-      for (const stop = Math.min(end, row + LINES_PER_WRITE); row < stop; row++) {
-        text += `${lines.next().value as string}\n`;
+    let used = 0;
+    for (const end = Math.floor(((file + 1) * rows) / files); row < end; row++) {
+      used += buffer.write(lines.next().value as string, used);
+      buffer[used++] = NEWLINE;
+      if (used > BYTES_PER_WRITE || row === end - 1) {
+        writeFileSync(descriptor, buffer.subarray(0, used));
+        used = 0;
       }
-      writeFileSync(descriptor, text);
     }
     closeSync(descriptor);
   }

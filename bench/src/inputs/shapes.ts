@@ -12,14 +12,21 @@ function shape(name: string, line: Line, columns: Dataset['columns'] = ORDER_COL
   return { name, format: 'json', files: 8, columns, lines };
 }
 
-const KEYS = Object.keys(ORDER_COLUMNS) as (keyof Order)[];
-
-function members(order: Order, colon = ':'): string[] {
-  return KEYS.map((key) => `"${key}"${colon}${JSON.stringify(order[key])}`);
+function members(order: Order, space = ''): string[] {
+  return [
+    `"order_id":${space}${order.order_id}`,
+    `"user_id":${space}"${order.user_id}"`,
+    `"order_amount":${space}${order.order_amount}`,
+    `"quantity":${space}${order.quantity}`,
+    `"status":${space}"${order.status}"`,
+    `"country":${space}"${order.country}"`,
+    `"note":${space}${JSON.stringify(order.note)}`,
+    `"log_ts":${space}"${order.log_ts}"`,
+  ];
 }
 
 /** As Python's `json.dumps` spaces them. */
-export const spaces = shape('spaces', (order) => `{${members(order, ': ').join(', ')}}`);
+export const spaces = shape('spaces', (order) => `{${members(order, ' ').join(', ')}}`);
 
 export const shuffled = shape('shuffled', (order, below) => {
   const all = members(order);
