@@ -18,7 +18,7 @@ Reader = Callable[[Path], Iterator[pa.RecordBatch]]
 
 
 def parquet_batches(directory: Path) -> Iterator[pa.RecordBatch]:
-    """Batches reuse memory that is in the cache, which is faster than reading one table."""
+    """Batches come a little faster than one table does."""
     yield from pq.ParquetFile(directory / "orders.parquet").iter_batches(use_threads=False)
 
 
@@ -65,7 +65,7 @@ def write_orc(source: Path, target: Path) -> dict[str, object]:
     table = pq.read_table(source / "orders.parquet")
     target.mkdir(exist_ok=True)
     started = perf_counter()
-    orc.write_table(table, target / "orders.orc", compression="snappy")
+    orc.write_table(table, target / "orders.orc", compression="snappy", batch_size=65536)
     return {"seconds": perf_counter() - started}
 
 

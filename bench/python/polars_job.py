@@ -25,6 +25,7 @@ def scan(input_format: str) -> pl.LazyFrame:
 
 
 def main(input_format: str) -> None:
+    # Declared as a Datetime, the column makes the job five times as slow from JSON, and 1.5 from CSV.
     time = pl.col("log_ts")
     (
         scan(input_format)

@@ -58,6 +58,7 @@ def land(path: Path) -> None:
 
 
 def main(input_format: str) -> None:
+    # One dataset scan of all the files is no faster from CSV, and has hung on JSON.
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
         list(pool.map(land, sorted(Path("in").glob(f"*.{input_format}"))))
 

@@ -55,19 +55,26 @@ export function copyScript(
   ].join('\n');
 }
 
+interface DuckdbLayout {
+  /** By name, their expressions. */
+  readonly partitionKeys?: Readonly<Record<string, string>>;
+  readonly sorted?: boolean;
+}
+
 /** DuckDB at its best: all cores, no order kept, and a file for each thread or partition. */
 export function duckdbCommand(
   context: Context,
   dataset: Dataset,
-  partitionKeys: Readonly<Record<string, string>> = {},
+  { partitionKeys = {}, sorted = false }: DuckdbLayout = {},
 ): string[] {
   const keys = Object.keys(partitionKeys);
   const selected = ['*', ...keys.map((key) => `${partitionKeys[key]} AS ${key}`)];
   const layout = keys.length > 0 ? `PARTITION_BY (${keys.join(', ')})` : 'PER_THREAD_OUTPUT';
+  const order = sorted ? ` ORDER BY ${keys.join(', ')}` : '';
   const script = [
     `SET threads = ${availableParallelism()};`,
     'SET preserve_insertion_order = false;',
-    `COPY (SELECT ${selected.join(', ')} FROM ${duckdbScan(dataset, 'in')})`,
+    `COPY (SELECT ${selected.join(', ')} FROM ${duckdbScan(dataset, 'in')}${order})`,
     `TO 'out' (FORMAT parquet, COMPRESSION snappy, ${layout});`,
   ].join('\n');
   return node(join(__dirname, 'duckdb-process.js'), saveScript(context, 'duckdb.sql', script));

@@ -29,11 +29,15 @@ async function against(
 
 function againstDuckdb(format: Format): Case {
   async function measure(context: Context): Promise<Figure[]> {
-    // Native keys: `strftime` takes 40% longer.
-    const keys = { dt: 'log_ts::DATE', hour: 'hour(log_ts)' };
-    const pairs = await against(context, duckdbCommand(context, ordersAs(format), keys), {
-      format,
-    });
+    // Native keys: `strftime` takes about 40% longer.
+    const partitionKeys = { dt: 'log_ts::DATE', hour: 'hour(log_ts)' };
+    const pairs = await against(
+      context,
+      duckdbCommand(context, ordersAs(format), { partitionKeys }),
+      {
+        format,
+      },
+    );
     const sizes = compare(pairs, 'DuckDB', (run) => run.bytes / 1e6);
     const peak = median(pairs.map(([silt]) => peakMegabytes(silt)));
     return [

@@ -17,10 +17,12 @@ function shapeCase(
     const run = await job(context, dataset, rows);
     const key = partitions > 0 ? partitionKey(partitions, rows) : undefined;
     const checks = { placed: key && `p = ${key}` };
+    // Sorting halves DuckDB's time for many partitions, and beats raising its limit on open files.
+    const layout = key ? { partitionKeys: { p: key }, sorted: true } : {};
     const pairs = await alternate(
       context,
       () => run(siltCommand(context, copyScript(dataset, { key })), checks),
-      () => run(duckdbCommand(context, dataset, key ? { p: key } : {}), checks),
+      () => run(duckdbCommand(context, dataset, layout), checks),
     );
     const times = compare(pairs, 'DuckDB', ({ seconds }) => seconds);
     return [{ unit: 's', ...times, target: { atMost: 1 } }];

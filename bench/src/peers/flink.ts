@@ -6,6 +6,7 @@ import { javaClasspath } from './java';
 
 export const FLINK_POM = join(__dirname, '../../../interop/flink/pom.xml');
 
+/** The collectors are level. Without the optimising compiler, Flink starts sooner but runs slower code. */
 const JVM_FLAGS = [
   '-XX:+UseParallelGC',
   '-Xms3g',
