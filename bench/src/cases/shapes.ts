@@ -39,7 +39,7 @@ export const shapeCases = [
   shapeCase('extra', 'Extra keys', shapes.extra, 2_600_000),
   shapeCase('wide', '100 columns', shapes.wide, 300_000),
   shapeCase('nested', 'Nested rows and arrays', shapes.nested, 2_100_000),
-  shapeCase('decimals', 'Decimals', shapes.decimals, 3_800_000),
+  shapeCase('decimals', 'Decimals', shapes.decimals, REFERENCE_ROWS),
   shapeCase('text', 'Long non-ASCII text', shapes.text, 300_000),
   shapeCase('one-file', 'One large file', oneFile, REFERENCE_ROWS),
   shapeCase('1000-partitions', '1,000 partitions', ordersAs('json'), REFERENCE_ROWS, 1000),

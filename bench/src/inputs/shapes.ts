@@ -112,21 +112,24 @@ function decimal(whole: number, scale: number, below: Random): string {
   return `${whole}.${String(below(10 ** scale)).padStart(scale, '0')}`;
 }
 
-/** Bare numbers have at most 15 digits, since DuckDB reads them through a double. */
+/**
+ * Bare numbers have at most 15 digits, which a double holds. No column has over 18: with one that
+ * does, DuckDB takes many times as long, which would hide all else.
+ */
 export const decimals = shape(
   'decimals',
   ({ order_id, log_ts }, below) =>
     `{"order_id":${order_id},"price":${decimal(below(100_000), 2, below)},` +
     `"tax":${decimal(below(1000), 4, below)},"rate":${decimal(below(100), 8, below)},` +
     `"balance":${decimal(below(2e9) - 1e9, 2, below)},` +
-    `"units":"${1 + below(1e9)}${decimal(below(1e6), 9, below)}","log_ts":"${log_ts}"}`,
+    `"units":"${decimal(below(1e9), 9, below)}","log_ts":"${log_ts}"}`,
   {
     order_id: 'BIGINT',
     price: 'DECIMAL(9, 2)',
     tax: 'DECIMAL(12, 4)',
     rate: 'DECIMAL(18, 8)',
     balance: 'DECIMAL(18, 2)',
-    units: 'DECIMAL(38, 9)',
+    units: 'DECIMAL(18, 9)',
     log_ts: 'TIMESTAMP(3)',
   },
 );

@@ -13,8 +13,8 @@ interface Bar {
 /** Middle tones, which stand out from a white page and from a black one. */
 const COLOURS = { text: '#768390', met: '#2f81f7', missed: '#d4761a' };
 const WIDTH = 860;
-const PEER_COLUMN = 200;
-const PLOT = { left: 350, right: 790, top: 72 };
+const PEER_COLUMN = 215;
+const PLOT = { left: 365, right: 790, top: 72 };
 const ROW_HEIGHT = 21;
 
 /** Bars on a logarithmic scale, which start where Silt and the peer are level. */
@@ -73,7 +73,7 @@ function row(
   x: (speed: number) => number,
 ): string[] {
   const [left, right] = [x(Math.min(1, speed)), x(Math.max(1, speed))];
-  const colour = met === false ? COLOURS.missed : COLOURS.met;
+  const colour = met === undefined ? COLOURS.text : met ? COLOURS.met : COLOURS.missed;
   const dot = target && `<circle cx="${x(target)}" cy="${y + 10}" r="4" stroke="#fff"/>`;
   return [
     text(0, y + 15, work),
