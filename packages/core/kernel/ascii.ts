@@ -1,4 +1,4 @@
-/** No text is at address 0. */
+/** No text is at address 0, which holds a zero byte. */
 export const DECLINED: usize = 0;
 
 export const TAB: u32 = 0x09;

@@ -1,3 +1,4 @@
+/** Literals come first, then dates and times, and nested values last. */
 export const enum Kind {
   Boolean,
   Integer,
@@ -7,11 +8,11 @@ export const enum Kind {
   Time,
   Timestamp,
   Text,
+  /** Every value goes to the format's converter. */
+  Unscanned,
   Array,
   Map,
   Row,
-  /** Every value goes to the format's converter. */
-  Unscanned,
 }
 
 /** Room for the last offset, and for writing a narrow value as 64 bits. */
@@ -104,10 +105,10 @@ export class Column {
     store<u32>(this.values + this.length * 4, offset, 4);
   }
 
-  /** The address of a text offset, from which 16 bytes may be written. */
+  /** The address of a text offset, from which 32 bytes may be written. */
   // @inline
   textAt(offset: usize): usize {
-    if (offset + 16 > this.textCapacity) this.growText(offset);
+    if (offset + 32 > this.textCapacity) this.growText(offset);
     return this.extra + offset;
   }
 

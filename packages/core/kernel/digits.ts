@@ -19,20 +19,27 @@ export function powerOfTen(exponent: usize): u64 {
 /** The first position from `from` on that holds no digit. */
 // @inline
 export function digitsEnd(from: usize): usize {
+  const others = markOthers(from);
+  return others ? from + usize(ctz(others) >>> 3) : longDigitsEnd(from + 8);
+}
+
+function longDigitsEnd(from: usize): usize {
   let at = from;
-  while (true) {
-    const digits = load<u64>(at) ^ ZEROS;
-    // Adding 0x76 sets the high bit of a byte above 9. A carry can spoil only later bytes.
-    const others = ((digits + 0x7676767676767676) | digits) & 0x8080808080808080;
-    if (others) return at + usize(ctz(others) >>> 3);
-    at += 8;
-  }
+  while (!markOthers(at)) at += 8;
+  return at + usize(ctz(markOthers(at)) >>> 3);
+}
+
+/** Adding 0x76 sets the high bit of a byte above 9. A carry can spoil only later bytes. */
+// @inline
+function markOthers(at: usize): u64 {
+  const digits = load<u64>(at) ^ ZEROS;
+  return ((digits + 0x7676767676767676) | digits) & 0x8080808080808080;
 }
 
 /** Whether the digits are some, with no needless zero in front. */
 // @inline
 export function isWholePart(first: usize, end: usize): bool {
-  return end > first && (byteAt(first) !== ZERO || end - first === 1);
+  return byteAt(first) === ZERO ? end === first + 1 : end > first;
 }
 
 /** The value of one to eight digits. Each step joins pairs of neighbours. */
@@ -44,15 +51,25 @@ export function shortValue(at: usize, count: usize): u64 {
   return (fours * (1 + (u64(10_000) << 32))) >>> 32;
 }
 
-/** `value` with one or more digits written after it. */
+/** The value of one or more digits. */
 // @inline
-export function appendDigits(value: u64, from: usize, end: usize): u64 {
-  let sum = value;
-  let at = from;
-  do {
+export function digitsValue(from: usize, end: usize): u64 {
+  return end - from <= 8 ? shortValue(from, end - from) : longValue(from, end);
+}
+
+function longValue(from: usize, end: usize): u64 {
+  let value: u64 = 0;
+  for (let at = from; at < end; at += 8) {
     const count = min<usize>(end - at, 8);
-    sum = sum * powerOfTen(count) + shortValue(at, count);
-    at += count;
-  } while (at < end);
-  return sum;
+    value = value * powerOfTen(count) + shortValue(at, count);
+  }
+  return value;
+}
+
+/** The value of the digits on both sides of a point. With no fraction, `end` is `point`. */
+// @inline
+export function unscaledValue(first: usize, point: usize, end: usize): u64 {
+  const whole = digitsValue(first, point);
+  if (end === point) return whole;
+  return whole * powerOfTen(end - point - 1) + digitsValue(point + 1, end);
 }

@@ -1,7 +1,15 @@
 // Numbers are scanned in JSON's strict form. The caller checks that the value ends where they stop.
 import { DECLINED, FALS, LOWER_E, MINUS, POINT, TRUE, ZERO, byteAt } from './ascii';
 import { Column } from './column';
-import { MAX_DIGITS, appendDigits, digitsEnd, isWholePart, powerOfTen, shortValue } from './digits';
+import {
+  MAX_DIGITS,
+  digitsEnd,
+  digitsValue,
+  unscaledValue,
+  isWholePart,
+  powerOfTen,
+  shortValue,
+} from './digits';
 
 export function scanBoolean(column: Column, at: usize): usize {
   const word = load<u32>(at);
@@ -15,7 +23,7 @@ export function scanInteger(column: Column, at: usize): usize {
   const first = byteAt(at) === MINUS ? at + 1 : at;
   const end = digitsEnd(first);
   if (!isWholePart(first, end) || end - first > MAX_DIGITS) return DECLINED;
-  const magnitude = appendDigits(0, first, end);
+  const magnitude = digitsValue(first, end);
   if (magnitude >>> u64(8 * column.width - 1)) return DECLINED;
   // The lowest bytes come first, and a narrow slot's neighbours are not yet in use.
   store<u64>(column.slot(), first > at ? -magnitude : magnitude);
@@ -34,9 +42,7 @@ export function scanDecimal(column: Column, at: usize): usize {
 
   const slot = column.slot();
   if (wholeDigits + column.scale < MAX_DIGITS) {
-    let value = appendDigits(0, first, point);
-    if (places > 0) value = appendDigits(value, point + 1, end);
-    store<u64>(slot, value * powerOfTen(column.scale - places));
+    store<u64>(slot, unscaledValue(first, point, end) * powerOfTen(column.scale - places));
     store<u64>(slot, 0, 8);
   } else {
     v128.store(slot, i64x2.splat(0));

@@ -5,24 +5,30 @@ import { Column } from './column';
 // @inline
 export function findUntil(from: usize, stop: u32, other: u32): usize {
   let at = from;
-  while (true) {
-    const stops = markStops(v128.load(at), stop, other);
-    if (stops) return at + ctz(stops);
-    at += 16;
-  }
+  let stops = markStops(v128.load(at), stop, other);
+  while (!stops) stops = markStops(v128.load((at += 16)), stop, other);
+  return at + ctz(stops);
 }
 
 /** Like `findUntil`, and copies the bytes before that one to an offset in the column's text. */
 // @inline
 export function copyUntil(column: Column, offset: u32, from: usize, stop: u32, other: u32): usize {
-  let done: usize = 0;
-  while (true) {
-    const chunk = v128.load(from + done);
-    v128.store(column.textAt(offset + done), chunk);
-    const stops = markStops(chunk, stop, other);
-    if (stops) return from + done + ctz(stops);
-    done += 16;
-  }
+  const to = column.textAt(offset);
+  const head = v128.load(from);
+  const tail = v128.load(from, 16);
+  v128.store(to, head);
+  v128.store(to, tail, 16);
+  // Testing 32 bytes at once spares most values a branch on their size.
+  const stops = markStops(head, stop, other) | (markStops(tail, stop, other) << 16);
+  return stops ? from + ctz(stops) : copyRest(column, offset + 32, from + 32, stop, other);
+}
+
+function copyRest(column: Column, offset: u32, from: usize, stop: u32, other: u32): usize {
+  const end = findUntil(from, stop, other);
+  const size = end - from;
+  const to = column.textAt(offset + size) - size;
+  for (let done: usize = 0; done < size; done += 16) v128.store(to + done, v128.load(from + done));
+  return end;
 }
 
 /** A bit for each of the 16 bytes. */

@@ -1,7 +1,7 @@
 import { COLON, DECLINED, MINUS, PLUS, POINT, SPACE, UPPER_T, UPPER_Z } from './ascii';
 import { ZERO, byteAt } from './ascii';
 import { Column } from './column';
-import { appendDigits, digitsEnd, powerOfTen } from './digits';
+import { digitsEnd, digitsValue, powerOfTen } from './digits';
 
 const NO_DATE = i32.MIN_VALUE;
 /** Above every limit that a pair of digits is held to. */
@@ -33,7 +33,7 @@ export function scanTime(column: Column, from: usize, hasDate: bool): usize {
     end = digitsEnd(first);
     if (end === first || end - first > column.maxDigits) return DECLINED;
     const kept = min<usize>(end - first, column.precision);
-    if (kept > 0) nanos = u32(appendDigits(0, first, first + kept) * powerOfTen(9 - kept));
+    if (kept > 0) nanos = u32(digitsValue(first, first + kept) * powerOfTen(9 - kept));
   }
   const zoneSize = zoneSizeAt(end);
   if (zoneSize === 0 ? column.needsZone : !column.allowsZone) return DECLINED;

@@ -1,42 +1,57 @@
 import { BACKSLASH, Column, QUOTE, byteAt, findUntil } from '@silt/core/kernel';
 import { scanString } from './strings';
 
-/** A key that objects are expected to have. */
+const LONGEST_LEAD: usize = 64;
+const MOST_NEW_KEYS: u32 = 100;
+
+/**
+ * A key that objects are expected to have. Most objects are written like the one before, so it
+ * remembers what followed its value last time, up to the next value: `, "name": `, say.
+ */
 @unmanaged
 export class Member {
-  /** The member that came after this one last time, which is the best guess for the next time. */
+  /** The member to which `lead` leads. */
   successor: Member = this;
-  /** A bit for each of the first 16 bytes of `written`. */
-  private headMask: i32;
+  leadSize: usize = 0;
+  /** A bit for each of the first 16 bytes of `lead`. Until there is one, bits that never match. */
+  private headMask: i32 = -1;
+  private lead: usize = heap.alloc(LONGEST_LEAD);
 
-  /**
-   * @param written The name in quotes and a colon, as most files have it.
-   * @param target The address of what the member is read into, or 0 if it is not wanted.
-   */
+  /** @param target The address of what the member is read into, or 0 if it is not wanted. */
   constructor(
     public name: usize,
     public nameSize: usize,
-    public written: usize,
-    public writtenSize: usize,
     public target: usize,
-  ) {
-    this.headMask = lowBits(min<usize>(writtenSize, 16));
+  ) {}
+
+  // @inline
+  isLeadAt(at: usize): bool {
+    if (differences(at, this.lead) & this.headMask) return false;
+    return this.leadSize <= 16 || equalBytes(at, this.lead, this.leadSize);
   }
 
   // @inline
-  isWrittenAt(at: usize): bool {
-    if (differences(at, this.written) & this.headMask) return false;
-    return this.writtenSize <= 16 || equalBytes(at, this.written, this.writtenSize);
+  learn(successor: Member, start: usize, end: usize): void {
+    const size = end - start;
+    if (size > LONGEST_LEAD) return;
+    this.successor = successor;
+    this.leadSize = size;
+    this.headMask = lowBits(min<usize>(size, 16));
+    v128.store(this.lead, v128.load(start));
+    if (size > 16) memory.copy(this.lead, start, size);
   }
 }
 
 /** Finds a key by its bytes, by open addressing. */
 @unmanaged
 export class Members {
-  /** Stands before the first member of each object, and matches no key. */
-  start: Member = new Member(0, 0, NO_KEY, 1, 0);
+  /** Stands before the first member of each object. Its lead starts with the brace. */
+  start: Member = new Member(0, 0, 0);
   /** After `find`: the position after the key's closing quote, or 0 if there is no valid key. */
   keyEnd: usize = 0;
+  /** How many more keys may be added that were not declared. */
+  private room: u32 = MOST_NEW_KEYS;
+  private stranger: Member = new Member(0, 0, 0);
   private slots: usize;
   private mask: u32;
 
@@ -45,7 +60,7 @@ export class Members {
     count: u32,
     private unescaped: Column,
   ) {
-    const slotCount: u32 = 4 << (32 - clz(count));
+    const slotCount: u32 = 2 << (32 - clz(count + MOST_NEW_KEYS));
     this.mask = slotCount - 1;
     this.slots = heap.alloc(slotCount * 4);
     memory.fill(this.slots, 0, slotCount * 4);
@@ -63,6 +78,18 @@ export class Members {
     if (byteAt(stop) !== QUOTE) return this.findEscaped(at);
     this.keyEnd = stop + 1;
     return load<Member | null>(this.slotOf(at + 1, stop - at - 1));
+  }
+
+  /** A member that is not wanted, for the key at `at` that `find` has just missed. */
+  addUnwanted(at: usize): Member {
+    const size = this.keyEnd - at - 2;
+    const isPlain = findUntil(at + 1, QUOTE, BACKSLASH) === this.keyEnd - 1;
+    if (this.room === 0 || !isPlain || size > LONGEST_LEAD) return this.stranger;
+    const member = new Member(heap.alloc(size + 16), size, 0);
+    memory.copy(member.name, at + 1, size);
+    this.add(member);
+    this.room--;
+    return member;
   }
 
   private findEscaped(at: usize): Member | null {
@@ -85,22 +112,12 @@ export class Members {
   }
 }
 
-/** Valid UTF-8 has no such byte. */
-const NO_KEY = memory.data<u8>([0xff]);
-
 export function createMembers(count: u32, unescaped: Column): Members {
   return new Members(count, unescaped);
 }
 
-export function addMember(
-  members: Members,
-  name: usize,
-  nameSize: usize,
-  written: usize,
-  writtenSize: usize,
-  target: usize,
-): void {
-  members.add(new Member(name, nameSize, written, writtenSize, target));
+export function addMember(members: Members, name: usize, nameSize: usize, target: usize): void {
+  members.add(new Member(name, nameSize, target));
 }
 
 function lowBits(count: usize): i32 {

@@ -6,9 +6,13 @@ import { byteAt, digitsEnd, findUntil } from '@silt/core/kernel';
 import { escapeSize, escapedUnit } from './strings';
 
 // @inline
-export function skipSpace(from: usize): usize {
+export function skipSpace(at: usize): usize {
+  return byteAt(at) > SPACE ? at : skipSomeSpace(at);
+}
+
+function skipSomeSpace(from: usize): usize {
   let at = from;
-  while (byteAt(at) <= SPACE && isSpace(byteAt(at))) at++;
+  while (isSpace(byteAt(at))) at++;
   return at;
 }
 

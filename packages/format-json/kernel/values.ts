@@ -17,66 +17,93 @@ export function setMembers(row: Column, members: Members): void {
 
 /** Adds an object's members to the row's children. The caller commits the row. */
 export function scanObject(row: Column, from: usize, depth: u32): usize {
-  if (byteAt(from) !== OPEN_BRACE) return DECLINED;
   const members = changetype<Members>(row.own);
-  let previous = members.start;
+  let member = members.start;
   let missing = row.childCount;
-  let at = skipSpace(from + 1);
-  while (byteAt(at) !== CLOSE_BRACE) {
-    let member: Member | null = previous.successor;
-    if (member.isWrittenAt(at)) {
-      at = skipSpace(at + member.writtenSize);
+  let at = from;
+  while (true) {
+    if (member.isLeadAt(at)) {
+      at += member.leadSize;
+      member = member.successor;
     } else {
-      member = members.find(at);
-      if (!members.keyEnd || (!member && settings.refusesNewKeys)) return DECLINED;
-      if (!(at = afterColon(members.keyEnd))) return DECLINED;
-      if (member) previous.successor = member;
+      const key = at === from ? firstKey(at) : nextItem(at, CLOSE_BRACE);
+      if (!key) return DECLINED;
+      if (byteAt(key) === CLOSE_BRACE) return endObject(row, missing) ? key + 1 : DECLINED;
+      const next = memberAt(members, key);
+      if (!next) return DECLINED;
+      const value = afterColon(members.keyEnd);
+      if (!value) return DECLINED;
+      member.learn(next, at, value);
+      member = next;
+      at = value;
     }
-    if (member) previous = member;
-    if (member && member.target) {
-      const column = changetype<Column>(member.target);
+    const column = changetype<Column | null>(member.target);
+    if (column) {
       const isRepeated = column.length > row.length;
       if (isRepeated) return DECLINED;
       at = scanItem(column, at, depth);
       missing--;
-    } else at = skipValue(at, depth);
-    if (!at || !(at = nextItem(at, CLOSE_BRACE))) return DECLINED;
+    } else at = skipValue(skipSpace(at), depth);
+    if (!at) return DECLINED;
   }
+}
+
+// @inline
+function firstKey(at: usize): usize {
+  return byteAt(at) === OPEN_BRACE ? skipSpace(at + 1) : DECLINED;
+}
+
+// @inline
+function memberAt(members: Members, key: usize): Member | null {
+  const member = members.find(key);
+  if (member || !members.keyEnd || settings.refusesNewKeys) return member;
+  return members.addUnwanted(key);
+}
+
+// @inline
+function endObject(row: Column, missing: u32): bool {
   row.slot();
-  return missing === 0 || (!settings.refusesGaps && row.fillGaps()) ? at + 1 : DECLINED;
+  return missing === 0 || (!settings.refusesGaps && row.fillGaps());
 }
 
 /** Adds any value, and commits it. */
 // @inline
 function scanItem(column: Column, at: usize, depth: u32): usize {
-  if (load<u32>(at) === NULL) {
-    column.pushNull();
-    return column.nullable ? at + 4 : DECLINED;
-  }
-  const kind = column.kind;
-  let end = DECLINED;
-  if (kind === Kind.Text) {
-    if (byteAt(at) === QUOTE) end = scanString(column, at);
-  } else if (kind === Kind.Array || kind === Kind.Map || kind === Kind.Row) {
-    if (depth === 0 || !(end = scanNested(column, at, depth - 1))) return DECLINED;
-  } else end = scanLiteral(column, at);
-  if (!end) return convertValue(column, at, skipValue(at, depth));
+  const end = byteAt(at) === QUOTE ? scanQuoted(column, at) : scanBare(column, at);
+  if (!end) return scanUnusual(column, at, depth);
   column.commit();
   return end;
 }
 
-/** Dates and times are in quotes. A number's scanner may stop short of a fraction or an exponent. */
 // @inline
-function scanLiteral(column: Column, at: usize): usize {
-  const kind = column.kind;
-  const isQuoted = byteAt(at) === QUOTE;
-  const isMoment = kind === Kind.Date || kind === Kind.Time || kind === Kind.Timestamp;
+function scanQuoted(column: Column, at: usize): usize {
+  if (column.kind === Kind.Text) return scanString(column, at);
   // Whoever put a number in quotes may have meant text, which a guessed type must not overrule.
-  if (isQuoted ? !isMoment && !settings.takesQuotedNumbers : isMoment) return DECLINED;
-  const end = scanValue(column, at + usize(isQuoted));
-  if (!end) return DECLINED;
-  if (isQuoted) return byteAt(end) === QUOTE ? end + 1 : DECLINED;
-  return byteAt(end) === POINT || (byteAt(end) | CASE_BIT) === LOWER_E ? DECLINED : end;
+  if (column.kind < Kind.Date && !settings.takesQuotedNumbers) return DECLINED;
+  const end = scanValue(column, at + 1);
+  return byteAt(end) === QUOTE ? end + 1 : DECLINED;
+}
+
+/** A number's scanner may stop short of a fraction or an exponent. */
+// @inline
+function scanBare(column: Column, at: usize): usize {
+  if (column.kind >= Kind.Date) return DECLINED;
+  const end = scanValue(column, at);
+  const next = byteAt(end);
+  return next === POINT || (next | CASE_BIT) === LOWER_E ? DECLINED : end;
+}
+
+function scanUnusual(column: Column, at: usize, depth: u32): usize {
+  if (load<u32>(at) === NULL) {
+    column.pushNull();
+    return column.nullable ? at + 4 : DECLINED;
+  }
+  // A lead may be followed by more space than it was last time.
+  if (skipSpace(at) > at) return scanItem(column, skipSpace(at), depth);
+  if (column.kind < Kind.Array) return convertValue(column, at, skipValue(at, depth));
+  const end = depth === 0 ? DECLINED : scanNested(column, at, depth - 1);
+  column.commit();
+  return end;
 }
 
 function scanNested(column: Column, at: usize, depth: u32): usize {

@@ -17,14 +17,7 @@ interface JsonExports {
     takesQuotedNumbers: boolean,
   ): void;
   createMembers(count: number, unescaped: number): number;
-  addMember(
-    members: number,
-    name: number,
-    nameSize: number,
-    written: number,
-    writtenSize: number,
-    target: number,
-  ): void;
+  addMember(members: number, name: number, nameSize: number, target: number): void;
   setMembers(row: number, members: number): void;
   readObjects(): void;
   createOperation(): number;
@@ -73,8 +66,8 @@ function keyTableMaker(kernel: JsonExports, store: (bytes: Uint8Array) => number
   return (targets) => {
     const members = kernel.createMembers(targets.size, unescaped);
     for (const [key, target] of targets) {
-      const [name, written] = [Buffer.from(key), Buffer.from(`${JSON.stringify(key)}:`)];
-      kernel.addMember(members, store(name), name.length, store(written), written.length, target);
+      const name = Buffer.from(key);
+      kernel.addMember(members, store(name), name.length, target);
     }
     return members;
   };

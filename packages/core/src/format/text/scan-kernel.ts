@@ -9,8 +9,8 @@ import type { TextWindow } from './text-window';
 
 /** Keeps a kernel's memory, which never shrinks, far from the 4 GB that it can address. */
 const LARGEST_TEXT = 64 * 2 ** 20;
-/** Scanners load 16 bytes at a time, also near the end of what they were given. */
-const SLACK = 16;
+/** Scanners load 32 bytes at a time, also near the end of what they were given. */
+const SLACK = 32;
 
 /** A column as a format sees it when it sets its kernel up. */
 export type DeclaredColumn = Pick<KernelColumn, 'address' | 'type'> & {
