@@ -37,9 +37,19 @@ const SIMPLE_TYPES = new Map(
   }).map(([name, type]) => [name, parseType(type)]),
 );
 
+/** Messages that repeat a schema share its tree. */
+const knownFields = new WeakMap<JsonObject, ReadonlyMap<string, JsonObject>>();
+
 /** The schemas of a struct's fields, by their names. */
-export function fieldsOf(struct: JsonNode | undefined): Map<string, JsonObject> {
-  const fields = struct instanceof Map ? struct.get('fields') : undefined;
+export function fieldsOf(struct: JsonNode | undefined): ReadonlyMap<string, JsonObject> {
+  if (!(struct instanceof Map)) return new Map();
+  const fields = knownFields.get(struct) ?? listFields(struct);
+  knownFields.set(struct, fields);
+  return fields;
+}
+
+function listFields(struct: JsonObject): Map<string, JsonObject> {
+  const fields = struct.get('fields');
   const schemas = Array.isArray(fields) ? fields.filter((field) => field instanceof Map) : [];
   return new Map(schemas.map((schema) => [textOf(schema.get('field') ?? ''), schema]));
 }

@@ -1,5 +1,6 @@
 import { SiltError, option, type DataType, type OptionValues } from '@silt/core';
 import { textOptions, textSettings, type TextSettings } from '@silt/core/text';
+import type { RepeatedObjects } from './read/repeated-objects';
 import type { JsonNode } from './read/tree';
 
 /** The options that the change-log formats have too. */
@@ -63,6 +64,7 @@ export interface JsonSettings extends TextSettings {
   readonly encoding?: ValueEncoding;
   /** A record that is `null` is passed over. */
   readonly hasTombstones?: boolean;
+  readonly repeated?: RepeatedObjects<JsonNode>;
 }
 
 export function sharedSettings(

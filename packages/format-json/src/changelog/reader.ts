@@ -10,7 +10,8 @@ import { readRecords, recordDecoder, type MessageFormat, type RecordParser } fro
 import { sharedSettings, type JsonSettings, type SharedOptions } from '../options';
 import { objectAppender, valueAppender, type ObjectShape } from '../read/appenders';
 import { objectRecords } from '../read/reader';
-import type { JsonObject } from '../read/tree';
+import { RepeatedObjects } from '../read/repeated-objects';
+import type { JsonNode, JsonObject } from '../read/tree';
 import { checkSchema } from '../schema';
 import type { Dialect } from './dialect';
 import { KINDS_COLUMN, ROW_KIND, kindsBuilder, withKinds } from './row-kinds';
@@ -50,6 +51,7 @@ function messageRecords(dialect: Dialect, context: Context): MessageFormat<JsonO
     ...sharedSettings(dialect.identifier, options, inferred),
     encoding: dialect.encoding?.(options),
     hasTombstones: true,
+    repeated: new RepeatedObjects<JsonNode>('schema'),
   };
   const shape = { wanted: projection, known: context.tableSchema };
   const metadata = context.metadata

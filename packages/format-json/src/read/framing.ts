@@ -109,11 +109,11 @@ function skipFiller(bytes: Buffer, from: number, marks: readonly number[]): numb
 function parse(
   window: TextWindow,
   at: number,
-  { maxDepth, hasTombstones }: JsonSettings,
+  { maxDepth, hasTombstones, repeated }: JsonSettings,
 ): Piece<JsonObject> | SyntaxFault {
   const parser = new TreeParser(window.bytes, at, window.end);
   try {
-    const node = parser.value(maxDepth);
+    const node = parser.value(maxDepth, repeated);
     if (node instanceof Map) return { end: parser.at, record: node };
     if (node === null && hasTombstones) return { end: parser.at };
     return { end: parser.at, fault: notAnObject(compactJson(node)) };

@@ -1,4 +1,5 @@
 import { ASCII } from '@silt/core/text';
+import type { RepeatedObjects } from './repeated-objects';
 
 const { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA, CR, LF } = ASCII;
 const { OPEN_BRACE, OPEN_BRACKET, QUOTE, SPACE, TAB } = ASCII;
@@ -56,27 +57,44 @@ export class TreeParser {
     this.#end = end;
   }
 
-  /** The next value, which may open `depth` levels of objects and arrays. */
-  value(depth: number): JsonNode {
+  /**
+   * The next value, which may open `depth` levels of objects and arrays.
+   *
+   * @param repeated For one of its members, if it is an object.
+   */
+  value(depth: number, repeated?: RepeatedObjects<JsonNode>): JsonNode {
     const first = this.#peek();
     if (first === QUOTE) return this.#string();
     if (first !== OPEN_BRACE && first !== OPEN_BRACKET) return this.#word();
     if (depth === 0) throw new SyntaxFault(this.at, undefined);
     this.at++;
-    return first === OPEN_BRACE ? this.#object(depth - 1) : this.#array(depth - 1);
+    return first === OPEN_BRACE ? this.#object(depth - 1, repeated) : this.#array(depth - 1);
   }
 
-  #object(depth: number): JsonObject {
+  #object(depth: number, repeated: RepeatedObjects<JsonNode> | undefined): JsonObject {
     const members: JsonObject = new Map();
     if (this.#take(CLOSE_BRACE)) return members;
     do {
       if (this.#peek() !== QUOTE) throw new SyntaxFault(this.at, 'a key in double quotes');
       const key = this.#string();
       if (!this.#take(COLON)) throw new SyntaxFault(this.at, "':'");
-      members.set(key, this.value(depth));
+      const mayRepeat = key === repeated?.key && this.#peek() === OPEN_BRACE;
+      members.set(key, mayRepeat ? this.#repeated(depth, repeated) : this.value(depth));
     } while (this.#take(COMMA));
     if (!this.#take(CLOSE_BRACE)) throw new SyntaxFault(this.at, "',' or '}'");
     return members;
+  }
+
+  #repeated(depth: number, repeated: RepeatedObjects<JsonNode>): JsonNode {
+    const start = this.at;
+    const known = repeated.find(this.#bytes, start, this.#end);
+    if (known) {
+      this.at += known.text.length;
+      return known.object;
+    }
+    const object = this.value(depth);
+    repeated.add(this.#bytes.subarray(start, this.at), object);
+    return object;
   }
 
   #array(depth: number): JsonNode[] {
