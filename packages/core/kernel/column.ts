@@ -52,6 +52,9 @@ export class Column {
   maxDigits: u32 = 0;
   allowsZone: bool = false;
   needsZone: bool = false;
+  /** A whole number stands for days, or for seconds with `countPrecision` places. */
+  hasCounts: bool = false;
+  countPrecision: u32 = 0;
   /** Dates come in runs, so the last one's ten bytes are kept. */
   dateHead: u64 = 0;
   dateTail: u32 = 0;

@@ -53,6 +53,11 @@ export function timeColumn(
   return column;
 }
 
+export function allowCounts(column: Column, precision: u32): void {
+  column.hasCounts = true;
+  column.countPrecision = precision;
+}
+
 export function textColumn(): Column {
   return offsetsColumn(Kind.Text);
 }

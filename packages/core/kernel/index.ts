@@ -6,6 +6,7 @@
 // `DECLINED`. It may decline whatever is unusual, and must decline what is wrong.
 export * from './ascii';
 export { Column, Kind } from './column';
+export { scanCount } from './counts';
 export { digitsEnd } from './digits';
 export { convertValue, endsText, isLastText, scanRecordsWith } from './records';
 export { copyUntil, findUntil } from './strings';

@@ -1,5 +1,5 @@
 import { CR, Column, DECLINED, Kind, LF, SPACE, TAB, ZERO } from '@silt/core/kernel';
-import { byteAt, convertValue, copyUntil, scanValue } from '@silt/core/kernel';
+import { byteAt, convertValue, copyUntil, scanCount, scanValue } from '@silt/core/kernel';
 import { NO_MARK, dialect, endsField, fieldEnd, skipPadding } from './dialect';
 
 const TILDE: u32 = 0x7e;
@@ -29,7 +29,8 @@ export function scanField(column: Column, from: usize): usize {
 
 // @inline
 function scanTyped(column: Column, at: usize, isQuoted: bool): usize {
-  const end = scanValue(column, at + usize(isQuoted));
+  let end = scanValue(column, at + usize(isQuoted));
+  if (!end) end = scanCount(column, at + usize(isQuoted));
   if (!isQuoted || !end) return end;
   return byteAt(end) === dialect.quote ? end + 1 : DECLINED;
 }

@@ -1,7 +1,7 @@
 // Core's kernel runs only inside a format, and a CSV file of one column is the thinnest cover.
 import { formatDecimal } from '@silt/core/columnar';
 import fc from 'fast-check';
-import { SPELLINGS, harness, runs } from '../../core/test/text/harness';
+import { COUNTS, SPELLINGS, harness, runs } from '../../core/test/text/harness';
 import { csv } from '../src';
 import * as cells from '../src/read/cells';
 import * as scanner from '../src/read/scanner';
@@ -97,4 +97,25 @@ test('each day around a century that is no leap year is scanned as the runtime c
   disableGeneralPath();
   const { rows } = await outcome({ v: 'DATE' }, texts.join('\n'), { options });
   expect(rows.map(({ v }) => v)).toEqual(texts);
+});
+
+test('a count since 1970 is scanned as it is converted', async () => {
+  const type = fc.constantFrom('TIMESTAMP(0)', 'TIMESTAMP(4)', 'TIMESTAMP_LTZ(9)');
+  const unit = fc.constantFrom('seconds', 'millis', 'micros', 'nanos');
+  let taken = 0;
+  await fc.assert(
+    fc.asyncProperty(type, unit, COUNTS, async (v, epochUnit, count) => {
+      const setup = { options: { ...options, 'timestamp-format.epoch-unit': epochUnit } };
+      disableGeneralPath();
+      const scanned = await outcome({ v }, String(count), setup);
+      jest.restoreAllMocks();
+      if (scanned.rows.length === 0) return;
+      taken++;
+      jest.spyOn(scanner, 'recordScanner').mockReturnValue(undefined);
+      expect(scanned).toEqual(await outcome({ v }, String(count), setup));
+      jest.restoreAllMocks();
+    }),
+    runs(200),
+  );
+  expect(taken).toBeGreaterThan(100);
 });

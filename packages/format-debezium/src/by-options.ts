@@ -25,6 +25,12 @@ export function encodingByOptions(options: DebeziumOptions): ValueEncoding {
       return count ? decodeCount(node, count) : withoutUtcMark(node, type);
     },
 
+    countPrecision(type) {
+      // Such a count is a wall time, which the column's time zone has yet to make an instant.
+      const count = type.kind === 'TIMESTAMP_LTZ' ? undefined : countOf(type, timeMode);
+      return count?.kind === 'DATE' ? 0 : count?.precision;
+    },
+
     cure(node, type) {
       if (type.kind === 'DECIMAL' && !decimalMode && isBase64(node)) {
         return `If it is base64, set '${IDENTIFIER}.decimal.handling.mode' = 'precise' and give the column the source's scale. ${OR_SCHEMA}`;

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { damaged, harness, readSizes, runs } from '../../core/test/text/harness';
+import { COUNTS, damaged, harness, readSizes, runs } from '../../core/test/text/harness';
 import { debeziumJson } from '../src';
 
 const { outcome } = harness(debeziumJson);
@@ -39,7 +39,7 @@ test('the scanner gives what the general path gives', async () => {
     {
       'ignore-parse-errors': fc.boolean(),
       'decimal.handling.mode': fc.constant('precise'),
-      'time.precision.mode': fc.constant('adaptive'),
+      'time.precision.mode': fc.constantFrom('adaptive', 'connect'),
       'max-nesting-depth': fc.constantFrom(1, 2, 3, 9, 9),
     },
     { requiredKeys: [] },
@@ -67,4 +67,47 @@ test('the scanner gives what the general path gives', async () => {
     runs(300),
   );
   expect(rowCount).toBeGreaterThan(150);
+});
+
+test('counts of days and of fractions of seconds are scanned as they are decoded', async () => {
+  const types = [
+    'DATE',
+    'TIME(0)',
+    'TIME(6)',
+    'TIMESTAMP(1)',
+    'TIMESTAMP(5)',
+    'TIMESTAMP(9)',
+    'TIMESTAMP_LTZ(3)',
+  ];
+  const modes = ['adaptive', 'adaptive_time_microseconds', 'connect', 'nanoseconds'];
+  await fc.assert(
+    fc.asyncProperty(
+      fc.constantFrom(...types),
+      fc.constantFrom(...modes),
+      fc.array(COUNTS, { minLength: 1 }),
+      async (at, mode, counts) => {
+        const log = counts.map((count) => `{"op":"c","after":{"at":${count}}}`).join('\n');
+        const options = { 'time.precision.mode': mode };
+        const general = { ...options, 'decode.json-parser.enabled': false };
+        expect(await outcome({ at }, log, { options })).toEqual(
+          await outcome({ at }, log, { options: general }),
+        );
+      },
+    ),
+    runs(150),
+  );
+});
+
+test('a schema is parsed again when its text changes', async () => {
+  const message = (unit: string) =>
+    `{"schema":{"fields":[{"field":"after","fields":[{"field":"at","name":"io.debezium.time.${unit}Timestamp"}]}]},"payload":{"op":"c","after":{"at":1000000}}}`;
+  const log = ['', 'Micro', '', 'Nano', 'Micro'].map(message).join('\n');
+  const { rows } = await outcome({ at: 'TIMESTAMP(3)' }, log, {});
+  expect(rows.map(({ at }) => at.slice(11))).toEqual([
+    '00:16:40.000',
+    '00:00:01.000',
+    '00:16:40.000',
+    '00:00:00.001',
+    '00:00:01.000',
+  ]);
 });

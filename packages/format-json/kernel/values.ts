@@ -1,7 +1,7 @@
 // Reads values into columns. `depth` is how many levels of objects and arrays a value may open.
 import { CASE_BIT, CLOSE_BRACE, CLOSE_BRACKET, Column, DECLINED, Kind } from '@silt/core/kernel';
 import { LOWER_E, NULL, OPEN_BRACE, OPEN_BRACKET, POINT, QUOTE } from '@silt/core/kernel';
-import { byteAt, convertValue, scanValue } from '@silt/core/kernel';
+import { byteAt, convertValue, scanCount, scanValue } from '@silt/core/kernel';
 import { Member, Members, equalBytes } from './members';
 import { settings } from './settings';
 import { scanString } from './strings';
@@ -87,8 +87,8 @@ function scanQuoted(column: Column, at: usize): usize {
 /** A number's scanner may stop short of a fraction or an exponent. */
 // @inline
 function scanBare(column: Column, at: usize): usize {
-  if (column.kind >= Kind.Date) return DECLINED;
-  const end = scanValue(column, at);
+  if (column.kind >= Kind.Text) return DECLINED;
+  const end = column.kind < Kind.Date ? scanValue(column, at) : scanCount(column, at);
   const next = byteAt(end);
   return next === POINT || (next | CASE_BIT) === LOWER_E ? DECLINED : end;
 }

@@ -54,6 +54,8 @@ export type JsonOptions = typeof jsonOptions;
 export interface ValueEncoding {
   /** Turns a value that is meant for such a column into the form that `json` reads. */
   decode(node: JsonNode, type: DataType): JsonNode;
+  /** For the fast path: see `ScanPlan`. It must agree with `decode`. */
+  countPrecision?(type: DataType): number | undefined;
   /** What would make a value fit, if this encoding knows. */
   cure?(node: JsonNode, type: DataType): string | undefined;
 }

@@ -193,6 +193,18 @@ const zone = perhaps(
 );
 const timestamp = joined(date, fc.constantFrom(' ', 'T'), time, zone);
 
+/** Whole numbers of every size, and those at the limits of days and of the calendar. */
+export const COUNTS = fc.oneof(
+  fc.tuple(fc.bigInt(-(2n ** 64n), 2n ** 64n), fc.bigInt(0n, 64n)).map(([n, bits]) => n >> bits),
+  fc
+    .tuple(
+      fc.constantFrom(0n, 86_400n, -719_528n, 2_932_897n, -62_167_219_200n, 253_402_300_800n),
+      fc.constantFrom(1n, 1000n, 1_000_000n),
+      fc.bigInt(-1n, 0n),
+    )
+    .map(([limit, unit, step]) => limit * unit + step),
+);
+
 /** For each scalar type, text that is mostly a value of it and often just not. */
 export const SPELLINGS: Record<string, fc.Arbitrary<string>> = {
   BOOLEAN: fc.constantFrom('true', 'false', 'true', 'false', 'TRUE', 'fals', '1'),

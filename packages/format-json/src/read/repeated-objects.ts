@@ -12,7 +12,8 @@ export class RepeatedObjects<Parsed> {
   /** The object whose text starts at `start`, if it is known. It is shared, so do not change it. */
   find(bytes: Buffer, start: number, end: number): { text: Buffer; object: Parsed } | undefined {
     return this.#kept.find(
-      ({ text }) => start + text.length <= end && text.compare(bytes, start, start + text.length) === 0,
+      ({ text }) =>
+        start + text.length <= end && text.compare(bytes, start, start + text.length) === 0,
     );
   }
 

@@ -44,6 +44,8 @@ export function recordScanner(plan: RecordPlan, settings: JsonSettings, inArray:
   return kernels.scanner({
     columns: plan.columns,
     spelling: settings,
+    // The encoding may give numbers another meaning than the spelling does.
+    countPrecision: encoding && ((type) => encoding.countPrecision?.(type)),
     converter: (type) => spanConverter(type, settings),
     declare(kernel, rows, store) {
       const keyTable = keyTableMaker(kernel, store);

@@ -18,6 +18,11 @@ export interface ColumnRules {
   readonly spelling: Spelling;
   /** Sends every value of a type to its converter. */
   readonly leaves?: (type: DataType) => boolean;
+  /**
+   * If a whole number in a date or time column is a count, from 1970 or from midnight: the places
+   * of a second that it counts. A DATE counts days. By default it follows the spelling.
+   */
+  readonly countPrecision?: (type: DataType) => number | undefined;
   /** Takes the values that the kernel does not know how to read. */
   readonly converter: (type: DataType) => SpanConverter;
 }
@@ -42,6 +47,12 @@ export class KernelColumn {
     this.children = childTypes(type).map((child) => new KernelColumn(child, kernel, rules));
     for (const child of this.children) kernel.addChild(this.address, child.address);
     const isScanned = hasUsualSpelling(type, rules.spelling) && !rules.leaves?.(type);
+    const counted = rules.countPrecision
+      ? rules.countPrecision(type)
+      : epochPrecision(type, rules.spelling);
+    if (counted !== undefined && isScanned && !rules.spelling.inferred) {
+      kernel.allowCounts(this.address, counted);
+    }
     kernel.finishColumn(this.address, type.nullable, isScanned);
   }
 
@@ -184,6 +195,12 @@ function createColumn(kernel: KernelExports, type: DataType, { inferred }: Spell
     default:
       return isNested(type) ? kernel.listColumn(type.kind !== 'ARRAY') : kernel.textColumn();
   }
+}
+
+const EPOCH_PRECISIONS = { seconds: 0, millis: 3, micros: 6, nanos: 9 };
+
+function epochPrecision({ kind }: DataType, { epochUnit }: Spelling): number | undefined {
+  return epochUnit && kind.startsWith('TIMESTAMP') ? EPOCH_PRECISIONS[epochUnit] : undefined;
 }
 
 function hasUsualSpelling(type: DataType, spelling: Spelling): boolean {

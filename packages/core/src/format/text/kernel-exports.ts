@@ -19,6 +19,7 @@ export interface KernelExports {
     allowsZone: boolean,
     needsZone: boolean,
   ): Address;
+  allowCounts(column: Address, precision: number): void;
   textColumn(): Address;
   listColumn(isMap: boolean): Address;
   rowColumn(): Address;
