@@ -142,21 +142,26 @@ function gatherBytes(
 ): void {
   const sourceView = new DataView(source.buffer, source.byteOffset, source.length);
   const targetView = new DataView(target.buffer, target.byteOffset, target.length);
-  const [lastFrom, lastTo] = [source.length - 8, target.length - 8];
+  const [lastFrom, lastTo] = [source.length - 16, target.length - 16];
   for (let i = 0, to = 0; i < rows.length; i++) {
     const from = offsets[rows[i]];
     const length = offsets[rows[i] + 1] - from;
     if (length > SHORT_VALUE || from + length > lastFrom || to + length > lastTo) {
       copyBytes(source, from, from + length, target, to);
     } else {
-      // It may copy up to seven bytes too many, which the next value overwrites.
-      for (let at = 0; at < length; at += 8) {
-        targetView.setInt32(to + at, sourceView.getInt32(from + at, true), true);
-        targetView.setInt32(to + at + 4, sourceView.getInt32(from + at + 4, true), true);
-      }
+      // It may copy some bytes too many, which the next values overwrite.
+      for (let at = 0; at < length; at += 16)
+        copySixteen(sourceView, from + at, targetView, to + at);
     }
     to += length;
   }
+}
+
+function copySixteen(source: DataView, from: number, target: DataView, to: number): void {
+  target.setInt32(to, source.getInt32(from, true), true);
+  target.setInt32(to + 4, source.getInt32(from + 4, true), true);
+  target.setInt32(to + 8, source.getInt32(from + 8, true), true);
+  target.setInt32(to + 12, source.getInt32(from + 12, true), true);
 }
 
 function elementRows(source: Int32Array, rows: Int32Array, offsets: Int32Array): Int32Array {

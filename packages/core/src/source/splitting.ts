@@ -7,8 +7,12 @@ import type { FileSplit, SourceSettings } from './settings';
 
 const MIB = 2 ** 20;
 const SPLIT_SIZE = { least: 16 * MIB, most: 256 * MIB };
-/** With this many splits each, readers finish at about the same time. */
 const SPLITS_PER_READER = 8;
+/** The last splits are this many times smaller, so that the readers finish together. */
+const TAPER = 8;
+
+/** How large the split that starts at an offset of a file should be. It never grows along a file. */
+type SplitSize = (offset: number) => number;
 
 /** The splits of each file. Files stay whole if there is one reader, or if their order matters. */
 export function splitFiles(
@@ -16,14 +20,8 @@ export function splitFiles(
   files: readonly FileStatus[],
   parallelism: number,
 ): Promise<FileSplit[][]> {
-  const share = files.reduce((sum, file) => sum + file.size, 0) / parallelism / SPLITS_PER_READER;
-  const automatic =
-    parallelism === 1 ? Infinity : Math.min(SPLIT_SIZE.most, Math.max(SPLIT_SIZE.least, share));
-  const targetSize = settings.changelog ? Infinity : (settings.splitSize ?? Math.ceil(automatic));
-
-  return mapConcurrently(files, async (status) => {
-    const cuts =
-      status.size > 1.5 * targetSize ? await boundaries(settings, status, targetSize) : [];
+  return mapConcurrently(splitSizes(settings, files, parallelism), async ([status, sizeAt]) => {
+    const cuts = status.size > 1.5 * sizeAt(0) ? await boundaries(settings, status, sizeAt) : [];
     const path = relativePath(settings.root, status.path);
     return [null, ...cuts].map((start, index) => {
       const end = cuts.at(index) ?? null;
@@ -34,16 +32,50 @@ export function splitFiles(
   });
 }
 
+function splitSizes(
+  { changelog, splitSize }: SourceSettings,
+  files: readonly FileStatus[],
+  parallelism: number,
+): [FileStatus, SplitSize][] {
+  const fixed = changelog ? Infinity : (splitSize ?? (parallelism === 1 ? Infinity : undefined));
+  if (fixed !== undefined) return files.map((file) => [file, () => fixed]);
+  let left = files.reduce((sum, file) => sum + file.size, 0);
+  const usual = clamp(left / parallelism / SPLITS_PER_READER, SPLIT_SIZE.least, SPLIT_SIZE.most);
+  // A small input is not worth cutting finely.
+  const least = left < parallelism * usual ? usual : usual / TAPER;
+  return files.map((file) => {
+    const fromHere = left;
+    left -= file.size;
+    return [file, (offset) => clamp((fromHere - offset) / parallelism / 2, least, usual)];
+  });
+}
+
+function clamp(value: number, least: number, most: number): number {
+  return Math.min(most, Math.max(least, value));
+}
+
+/** Of the offsets at which a file can be cut, those that come nearest to the sizes. */
+function chooseCuts(offsets: readonly number[], sizeAt: SplitSize, step: number): number[] {
+  const cuts: number[] = [];
+  for (const offset of offsets) {
+    const start = cuts.at(-1) ?? 0;
+    if (offset - start > sizeAt(start) - step / 2) cuts.push(offset);
+  }
+  return cuts;
+}
+
 async function boundaries(
   settings: SourceSettings,
   status: FileStatus,
-  targetSize: number,
+  sizeAt: SplitSize,
 ): Promise<Boundary[]> {
   const format = await settings.formatFor(status.path);
   const file = await settings.fileSystem.open(status.path);
   try {
-    const evenSize = Math.ceil(file.size / Math.max(1, Math.round(file.size / targetSize)));
-    const offsets = (await format.split?.(file, evenSize)) ?? [];
+    const step = Math.ceil(file.size / Math.max(1, Math.round(file.size / sizeAt(file.size))));
+    const possible = (await format.split?.(file, step)) ?? [];
+    const isEven = sizeAt(0) === sizeAt(file.size);
+    const offsets = isEven ? possible : chooseCuts(possible, sizeAt, step);
     return await mapConcurrently(offsets, (offset) => markBoundary(file, offset));
   } catch (error) {
     throw placed(error, file.path);

@@ -44,7 +44,7 @@ const sourceOptions = {
   }),
   'source.split-size': option.memory({
     min: 1,
-    description: 'The size of the pieces that threads read. By default 16 to 256 MB, by the input.',
+    description: 'The size of the pieces that threads read. By default 2 to 256 MB, by the input.',
   }),
   'source.cleanup': option.choice(['none', 'archive', 'delete'], {
     default: 'none',
