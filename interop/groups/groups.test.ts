@@ -1,5 +1,14 @@
 import { parseLines } from '../../test/support/silt';
-import { kafka, stop, useBroker, whileRunning } from '../kafka/support';
+import {
+  createTopic,
+  idMessages,
+  idsOfEach,
+  kafka,
+  stop,
+  topicTable,
+  useBroker,
+  whileRunning,
+} from '../kafka/support';
 import { startMoto, type Moto } from '../s3/server';
 import { GroupJob } from './job';
 
@@ -12,7 +21,7 @@ let job: GroupJob;
 
 useBroker();
 beforeAll(async () => void (moto = await startMoto()));
-afterEach(() => job.proxy.stop());
+afterEach(() => job?.close());
 afterAll(() => moto?.stop());
 
 test('a million rows land once, with no early marker, while members join, are killed and are paused', async () => {
@@ -96,4 +105,26 @@ test('a job that ran alone becomes a group, takes in a new partition, and cannot
   await Promise.all(members.map(stop));
   await job.verify();
   expect((await moto.keys('converted/')).filter((key) => key.includes('/.'))).toEqual([]);
+});
+
+test('a member that is cut off from Kafka joins again, and can be stopped while cut off', async () => {
+  job = await new GroupJob(moto, 'cut', 'json', 2, 100).open();
+  const member = job.start('only', { 'properties.bootstrap.servers': kafka.address('relayed') });
+  await job.produceHour();
+  await job.caughtUp();
+  kafka.setReachable(false);
+  await whileRunning(member, () => member.stderr.includes('lost its place in the group'));
+  await job.produceHour();
+  kafka.setReachable(true);
+  await job.caughtUp();
+  await job.marked('only');
+  kafka.setReachable(false);
+  await stop(member);
+  await job.verify();
+});
+
+test('a SELECT reads all partitions, whatever the option says', async () => {
+  await createTopic('selected', idMessages(4, 0, 2), 2);
+  const group = { 'scan.consumer-group.enabled': 'true', 'properties.group.id': 'selected' };
+  expect(await idsOfEach([topicTable('selected', group)])).toEqual([[0, 1, 2, 3]]);
 });

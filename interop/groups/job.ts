@@ -49,6 +49,11 @@ export class GroupJob {
     return this;
   }
 
+  async close() {
+    kafka.setReachable(true);
+    await this.proxy?.stop();
+  }
+
   /** The member's name is its access key, by which the proxy knows its requests. */
   start(member: string, source: Options = {}, settings: Record<string, string> = {}) {
     const options = {

@@ -39,6 +39,22 @@ test('a partition is committed once, when the last lane has passed it', async ()
   ]);
 });
 
+test('a lane that has passed a partition holds it back until its file is published', async () => {
+  const world = new World(2);
+  const [first, second] = await groupOf(world, 2);
+  produce(world, 0, 0, 1);
+  await world.tick(A_WHILE);
+  first.delusion = { splitIds: ['0'], leads: true };
+  second.balksAtPublishing = true;
+  produce(world, 1, 0, 1);
+  await world.tick(A_WHILE);
+  expect([second.paused, world.commits]).toEqual([true, []]);
+
+  second.resume();
+  await world.tick(A_WHILE);
+  expect(world.commits).toEqual([{ h: 0, ids: [0, 2] }]);
+});
+
 test('a late row has its partition committed again, and a stream of them holds nothing back', async () => {
   const world = new World(2);
   await groupOf(world, 2);

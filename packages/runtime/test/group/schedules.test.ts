@@ -27,7 +27,8 @@ function disturb(world: World) {
   if (!victim || (dice < 3 && alive.length < 4)) {
     // A process may stand still in its very first calls, such as those that convert the job.
     world.start().fuse = random.below(3) === 0 ? 1 + random.below(200) : Infinity;
-  } else if (dice < 7) victim.fuse = 1 + random.below(120);
+  } else if (dice < 5) victim.balksAtPublishing = true;
+  else if (dice < 7) victim.fuse = 1 + random.below(120);
   else if (dice < 11) victim.resume();
   else if (dice === 11 && victim.paused) victim.kill();
   else if (dice === 12) victim.stop();

@@ -124,7 +124,8 @@ export class Process {
   silentTicks = 0;
   /** It pauses at the system call that counts this down to 0. */
   fuse = Infinity;
-  calls = 0;
+  /** It pauses when it is about to publish a file. */
+  balksAtPublishing = false;
   /** While set, it takes this for its share, whatever the group says. */
   delusion: { splitIds: string[]; leads: boolean } | undefined;
   outcome: { summary?; error? } | undefined;
@@ -164,6 +165,7 @@ export class Process {
 
   resume() {
     this.fuse = Infinity;
+    this.balksAtPublishing = false;
     this.paused = this.dead;
   }
 
@@ -173,7 +175,6 @@ export class Process {
 
   async #gate<T>(call: () => T) {
     const { stalls, random } = this.#world;
-    this.calls++;
     if (--this.fuse === 0) this.paused = true;
     if (stalls < Infinity && random.below(stalls) === 0) await sleep(this.#clock, 1);
     while (this.paused) await sleep(this.#clock, 1);
@@ -183,6 +184,11 @@ export class Process {
   async #run({ alone, fresh, bounded = false, limit }) {
     const world = this.#world;
     const disk = world.disk.through((call) => this.#gate(call));
+    const { rename } = disk;
+    disk.rename = (from, to) => {
+      this.paused ||= this.balksAtPublishing;
+      return rename(from, to);
+    };
     const store = {
       kind: 'file-system',
       identifier: 'file',
