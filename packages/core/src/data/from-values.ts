@@ -231,18 +231,24 @@ function rowConverter(builder: StructBuilder, prefix: string): Converter {
   const names = (builder.type as TypeOf<'ROW'>).fields.map((field) => field.name);
   const known = new Set(prefix === '' ? [...names, '$op'] : names);
   const appenders = builder.children.map((child, i) => createAppender(child, prefix + names[i]));
-  // Every object inherits `constructor` and its like, which must not pass for a column's value.
-  const inherited = names.map((name) => name in Object.prototype);
+  const inherited = names.map(isInheritedName);
   const push = (row: unknown): boolean => {
     if (!isRecord(row)) return false;
     for (const key in row) if (!known.has(key)) throw unknownColumn(prefix, key, names);
-    for (let i = 0; i < names.length; i++) {
-      appenders[i](inherited[i] && !Object.hasOwn(row, names[i]) ? null : row[names[i]]);
-    }
+    for (let i = 0; i < names.length; i++) appenders[i](columnOf(row, names[i], inherited[i]));
     builder.endValue();
     return true;
   };
   return [push, 'an object'];
+}
+
+function isInheritedName(name: string): boolean {
+  return name in Object.prototype;
+}
+
+/** Every object inherits `constructor` and its like, which must not pass for a column's value. */
+export function columnOf(row: object, name: string, inherited = isInheritedName(name)): unknown {
+  return inherited && !Object.hasOwn(row, name) ? null : (row as Record<string, unknown>)[name];
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {

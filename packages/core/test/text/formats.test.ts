@@ -122,6 +122,14 @@ describe('simpleStreamFormat', () => {
     expect(rest.rows).toHaveLength(5000 - first.rows);
   });
 
+  test("takes a row's own `toString` for the column's value, and not an inherited one", async () => {
+    const format = simpleStreamFormat(parseSchema({ toString: 'STRING' }), async function* () {
+      yield* [{ toString: 'own' }, {}];
+    });
+    const { rows } = await readAll(format, Buffer.of(1));
+    expect(rows).toEqual([{ toString: 'own' }, { toString: null }]);
+  });
+
   test('rejects a row that does not fit, and goes on', async () => {
     const result = await readAll(bytesAsRows('TINYINT'), Buffer.of(1, 200, 3), { keepGoing: true });
     expect(result.rejected).toMatchObject([{ place: 'in/a, row 2', code: 'BAD_VALUE' }]);

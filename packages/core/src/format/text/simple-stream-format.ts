@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { createBuilder, type StructBuilder } from '../../data/builders';
 import { SiltError, placed } from '../../data/error';
-import { createAppender, type Appender } from '../../data/from-values';
+import { columnOf, createAppender, type Appender } from '../../data/from-values';
 import type { Schema } from '../../data/types';
 import type { PositionedBatch, ReadRequest, StreamFormat, StreamInput } from '../reading';
 import { chunksOf } from '../stream-adapter';
@@ -86,7 +86,7 @@ class Batcher {
     if (++this.#seen <= Number(this.#request.position ?? 0)) return;
     this.pending++;
     try {
-      this.#schema.forEach(({ name }, index) => this.#appenders[index](property(row, name)));
+      this.#schema.forEach(({ name }, index) => this.#appenders[index](columnOf(row, name)));
       this.#rows.endValue();
       this.#numbers.push(this.#seen);
     } catch (error) {
@@ -119,10 +119,4 @@ class Batcher {
   #place(number: number): string {
     return `${this.#path}, row ${number}`;
   }
-}
-
-/** Every object inherits `constructor` and its like, which must not pass for a column's value. */
-function property(row: object, name: string): unknown {
-  const isInherited = name in Object.prototype && !Object.hasOwn(row, name);
-  return isInherited ? null : (row as Record<string, unknown>)[name];
 }
