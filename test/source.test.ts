@@ -1,4 +1,4 @@
-import { appendFileSync, renameSync, rmSync, utimesSync } from 'node:fs';
+import { appendFileSync, renameSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { deflateSync, gzipSync } from 'node:zlib';
 import { createEnvironment } from '@silt/core';
 import { Session } from '@silt/sql';
@@ -23,6 +23,42 @@ const OUT = table('out', 'id INT', { 'sink.rolling-policy.kind': 'on-checkpoint'
 const select = async (space, ddl, query = 'SELECT * FROM `in`') =>
   (await silt(space, 'sql', ddl + query)).rows;
 const idsOf = (rows) => rows.map((row) => row.id);
+
+describe('symbolic links', () => {
+  const linked = (files, links: Record<string, string>) => {
+    const space = new Workspace(files);
+    for (const [link, target] of Object.entries(links)) symlinkSync(target, space.path(link));
+    return space;
+  };
+
+  test('that loop or lead to one directory twice repeat no row, and others are followed', async () => {
+    const space = linked(
+      {
+        'in/a/1.json': idLines(1, 1),
+        'in/b/2.json': idLines(1, 2),
+        'elsewhere/3.json': idLines(1, 3),
+        'beside.json': idLines(1, 4),
+      },
+      {
+        'in/self': '.',
+        'in/up': '..',
+        'in/a/to-b': '../b',
+        'in/b/to-a': '../a',
+        'in/out': '../elsewhere',
+        'elsewhere/back': '../in',
+      },
+    );
+    expect(idsOf(await select(space, table('in', 'id INT')))).toEqual([1, 2, 3]);
+  });
+
+  test("give a partition's rows to another partition, but not in a loop", async () => {
+    const space = linked({ 'in/k=a/1.json': idLines(1) }, { 'in/k=b': 'k=a', 'in/k=a/k=c': '.' });
+    expect(await select(space, table('in', 'id INT, k STRING', {}, 'k'))).toEqual([
+      { id: 0, k: 'a' },
+      { id: 0, k: 'b' },
+    ]);
+  });
+});
 
 describe('finding files', () => {
   const files = {

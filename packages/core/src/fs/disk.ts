@@ -7,6 +7,8 @@ import * as fs from 'node:fs/promises';
 export interface Disk {
   open(path: string, flags: 'r' | 'r+' | 'wx'): Promise<DiskFile>;
   stat(path: string): Promise<DiskStatus>;
+  /** A disk with no symbolic links needs none. */
+  realpath?(path: string): Promise<string>;
   readdir(path: string): Promise<string[]>;
   /** Returns the highest directory that it had to make. */
   mkdir(path: string, options: { recursive: true }): Promise<string | undefined>;

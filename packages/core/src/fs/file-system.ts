@@ -11,6 +11,8 @@ export interface FileSystem {
   stat(path: string): Promise<FileStatus | undefined>;
   /** The direct children of a directory, in any order. None if it does not exist. */
   list(directory: string): Promise<FileStatus[]>;
+  /** For a store with symbolic links: the path that leads to the same place through none. */
+  realPath?(path: string): Promise<string>;
   /** Fails with `NOT_FOUND` if the file does not exist. */
   open(path: string): Promise<InputFile>;
   /**
@@ -68,6 +70,8 @@ export interface RecoverableWriter {
    * Fails with `FILE_LOST` if the bytes are gone.
    */
   resume(file: UnfinishedFile, owner: Owner): Promise<RecoverableStream>;
+  /** Whether the bytes of a file that has not been committed are all still there. */
+  isIntact?(file: UnfinishedFile): Promise<boolean>;
   /**
    * Publishes a file from a token of `close`: atomically, and durably on return. It may be
    * repeated. Fails with `FILE_LOST` if the file is neither unfinished nor published.

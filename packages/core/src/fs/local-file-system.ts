@@ -4,7 +4,7 @@ import { DurableDisk, readAll, writeAll } from './durable-disk';
 import type { FileStatus, FileSystem, InputFile, RecoverableWriter } from './file-system';
 import { attempt, hasCode, tolerate } from './io-error';
 import { LocalWriter } from './local-writer';
-import { displayPath, joinPath, parentPath } from './path';
+import { displayPath, joinPath, normalizePath, parentPath } from './path';
 
 export class LocalFileSystem implements FileSystem {
   readonly writer: RecoverableWriter;
@@ -38,6 +38,13 @@ export class LocalFileSystem implements FileSystem {
         vanished = found.includes(undefined);
       }
       return [...children.values()].filter((child) => child !== undefined);
+    });
+  }
+
+  realPath(path: string): Promise<string> {
+    return attempt('look at it', path, async () => {
+      const real = this.#disk.realpath && (await tolerate(this.#disk.realpath(path), 'ENOENT'));
+      return normalizePath(real ?? path, '/');
     });
   }
 

@@ -4,6 +4,7 @@ import { baseName, displayPath, isHiddenName } from '../fs/path';
 import { splitSegment } from '../partition/escaping';
 import type { EnumerationContext, FileEnumerator } from './file-enumerator';
 import { globRoot, parseGlob, type Glob } from './glob';
+import { Visits } from './visits';
 
 /** Finds a file, the files below a directory, or those that match a glob, in the order of names. */
 export class RecursiveEnumerator implements FileEnumerator {
@@ -18,7 +19,7 @@ export class RecursiveEnumerator implements FileEnumerator {
     const { fileSystem, path } = context;
     const status = await fileSystem.stat(path);
     if (status) {
-      yield* status.isDirectory ? this.#walk(context, path) : [status];
+      yield* status.isDirectory ? this.#walk(context, new Visits(fileSystem), path) : [status];
       return;
     }
     if (!(await fileSystem.stat(globRoot(path)))) {
@@ -28,21 +29,23 @@ export class RecursiveEnumerator implements FileEnumerator {
       });
     }
     const glob = parseGlob(path);
-    yield* this.#walk(context, glob.root, glob);
+    yield* this.#walk(context, new Visits(fileSystem), glob.root, glob);
   }
 
   async *#walk(
     context: EnumerationContext,
+    visits: Visits,
     directory: string,
     glob?: Glob,
   ): AsyncGenerator<FileStatus> {
+    if (!(await visits.enter(directory))) return;
     for (const child of sortedByName(await context.fileSystem.list(directory))) {
       const { path, isDirectory } = child;
       if (this.#isHidden(child)) continue;
       if (!isDirectory) {
         if (glob?.matches(path) ?? true) yield child;
       } else if ((glob?.mayMatchBelow(path) ?? true) && context.keepDirectory(path)) {
-        yield* this.#walk(context, path, glob);
+        yield* this.#walk(context, visits, path, glob);
       }
     }
   }
