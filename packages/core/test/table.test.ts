@@ -233,6 +233,36 @@ describe('overwrite', () => {
     await table.overwrite([]);
     expect([fileIds(), space.unfinished('t')]).toEqual([[], []]);
   });
+
+  test.each(['false', 'true'])('that fails leaves nothing behind (compaction: %s)', async (on) => {
+    const { table, space } = testTable({ options: { 'auto-compaction': on } });
+    await writeAll(table, ids(1));
+    const before = space.files('t');
+    await expect(table.overwrite([...ids(5000), { id: 'x' }])).rejects.toThrow(/`id` is INT/);
+    expect(space.files('t')).toEqual(before);
+  });
+
+  test('that fails does not disturb the one that has taken over from it', async () => {
+    const { table, fileIds } = testTable();
+    let failing: Promise<void> | undefined, later: Promise<void> | undefined;
+    const hasTakenOver = new Promise<void>((takeOver) => {
+      async function* laterRows() {
+        takeOver();
+        await failing?.catch(() => {});
+        yield { id: 7 };
+      }
+      async function* failingRows() {
+        yield* ids(5000);
+        later = table.overwrite(laterRows());
+        await hasTakenOver;
+        throw new Error('no more rows');
+      }
+      failing = table.overwrite(failingRows());
+    });
+    await expect(failing).rejects.toThrow('no more rows');
+    await later;
+    expect(fileIds()).toEqual([[7]]);
+  });
 });
 
 describe('streams', () => {

@@ -19,10 +19,13 @@ import { createSink, type SinkParts } from './create-sink';
 import { createSource } from './create-source';
 import { createEnvironment } from './environment';
 import { FileTable } from './file-table';
-import { jobStatus, openCheckpoints } from './jobs';
+import { jobStatus, openCheckpoints, readCheckpoint } from './jobs';
 import type { Columns, InputOf, RowOf } from './row-types';
 import { readBatches, type ReadOptions } from './table-reader';
-import { ROWS_PER_WRITE, TableWriter, type WatermarkRule } from './table-writer';
+import { ROWS_PER_WRITE, TableWriter, type WatermarkRule, type WriterSetup } from './table-writer';
+
+/** The name of the job that `overwrite` runs. */
+const OVERWRITE = 'overwrite';
 
 export interface TableSpec<C extends Columns = Columns> extends EnvironmentOptions {
   /** A directory, such as `lake/orders` or `s3://bucket/orders`. For reading, a file or glob too. */
@@ -98,7 +101,7 @@ export class Table<C extends Columns = Columns> {
 
   /** Opens a writer, after completing whatever a crash of the last one of its name interrupted. */
   writer<Position = Json>(options: WriterOptions = {}): Promise<TableWriter<InputOf<C>, Position>> {
-    return this.#openWriter(options, false);
+    return this.#setUpWriter(options, false).then((setup) => new TableWriter(setup));
   }
 
   /**
@@ -109,7 +112,8 @@ export class Table<C extends Columns = Columns> {
     rows: Iterable<InputOf<C>> | AsyncIterable<InputOf<C>>,
     parts: SinkParts = {},
   ): Promise<void> {
-    const writer = await this.#openWriter<Json>({ ...parts, name: 'overwrite', fresh: true }, true);
+    const setup = await this.#setUpWriter({ ...parts, name: OVERWRITE, fresh: true }, true);
+    const writer = new TableWriter<InputOf<C>>(setup);
     const chunk: InputOf<C>[] = [];
     try {
       for await (const row of rows)
@@ -117,6 +121,8 @@ export class Table<C extends Columns = Columns> {
       await writer.write(chunk);
     } catch (error) {
       await Promise.allSettled([writer.close()]);
+      // The caller's error matters more, and the next overwrite cleans up if this cannot.
+      await Promise.allSettled([this.#discardOverwrite(setup.attempt, parts)]);
       throw error;
     }
     await writer.finish();
@@ -160,10 +166,29 @@ export class Table<C extends Columns = Columns> {
     }));
   }
 
-  async #openWriter<Position>(
+  /** Starting the job afresh drops the files that it held back. Ending it with no rows erases it. */
+  async #discardOverwrite(attempt: number, parts: SinkParts): Promise<void> {
+    const sink = await this.sink(parts);
+    const job = { identities: [OVERWRITE], title: OVERWRITE, path: sink.path };
+    const latest = await readCheckpoint(this.#env, job);
+    if (latest.attempt !== attempt) return;
+    const coordinator = await openCheckpoints(this.#env, {
+      ...job,
+      sinks: { [TABLE_SINK]: sink },
+      fresh: true,
+      forgetful: true,
+      after: latest.id,
+    });
+    await coordinator.checkpoint({ endOfInput: true }, async () => ({
+      reports: { [TABLE_SINK]: [] },
+    }));
+    await coordinator.close();
+  }
+
+  async #setUpWriter(
     options: WriterOptions,
     overwrite: boolean,
-  ): Promise<TableWriter<InputOf<C>, Position>> {
+  ): Promise<WriterSetup & { readonly attempt: number }> {
     const env = this.#env;
     const { name = env.settings['pipeline.name'] ?? 'default', fresh, ...parts } = options;
     const table = await this.#open();
@@ -177,7 +202,8 @@ export class Table<C extends Columns = Columns> {
       forgetful: overwrite,
     });
     const [assignments] = await coordinator.assign(1);
-    return new TableWriter({
+    return {
+      attempt: assignments[TABLE_SINK].owner.attempt,
       env,
       schema: this.schema,
       sink,
@@ -185,7 +211,7 @@ export class Table<C extends Columns = Columns> {
       coordinator,
       watermark: this.#watermark,
       acceptsChanges: !!table.format.changelog || table.options['sink.ignore.changelog'],
-    });
+    };
   }
 }
 
