@@ -33,6 +33,12 @@ export class HdfsWriter implements RecoverableWriter {
     return stream;
   }
 
+  async isIntact({ path, token }: UnfinishedFile): Promise<boolean> {
+    const hidden = pathOf(path, token as Token);
+    const status = await this.#hdfs.retrying('look at it', path, () => this.#hdfs.stat(hidden));
+    return status?.size === (token as Token).length;
+  }
+
   commit({ path, token }: UnfinishedFile): Promise<void> {
     const hdfs = this.#hdfs;
     const { length } = token as Token;

@@ -38,6 +38,10 @@ export class LocalWriter implements RecoverableWriter {
     });
   }
 
+  async isIntact(file: UnfinishedFile): Promise<boolean> {
+    return (await this.#files.stat(tokenPath(file)))?.size === (file.token as Token).length;
+  }
+
   commit(file: UnfinishedFile): Promise<void> {
     const { length } = file.token as Token;
     const hidden = tokenPath(file);

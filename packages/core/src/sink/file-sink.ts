@@ -1,13 +1,14 @@
 import type { Batch } from '../data/batch';
+import { mapConcurrently } from '../data/concurrency';
 import type { Owner } from '../fs/file-system';
 import { PartitionCommitter, type SeenPartition } from '../partition/partition-committer';
 import { assignBuckets } from './bucket-assigner';
 import { salvage } from './salvage';
-import type { SinkSettings } from './settings';
+import { unfinishedFile, type SinkSettings } from './settings';
 import { splitBySubtask } from './shuffle';
 import { SinkCommitter } from './sink-committer';
 import { SinkWriter, type WriterAssignment } from './sink-writer';
-import { EMPTY_SINK_STATE, type SinkState } from './state';
+import { EMPTY_SINK_STATE, type SinkState, type WriterReport } from './state';
 
 /** Lands batches in a table exactly once, through any number of writers and one committer. */
 export class FileSink {
@@ -76,6 +77,21 @@ export class FileSink {
         return memoryBudget / Math.max(1, count());
       },
     });
+  }
+
+  /** The paths of the closed files that can no longer be published, if the store can tell. */
+  async findLost(closed: WriterReport['closed']): Promise<string[]> {
+    const lost = await mapConcurrently(closed, async (record) => {
+      const file = unfinishedFile(this.path, record);
+      return (await this.#settings.fileSystem.writer.isIntact?.(file)) === false ? [file.path] : [];
+    });
+    return lost.flat();
+  }
+
+  /** Removes all unfinished files of an owner's job, whatever their attempt. */
+  sweepAll(job: Owner['job']): Promise<void> {
+    const owner = { job, attempt: Number.MAX_SAFE_INTEGER };
+    return this.#settings.fileSystem.writer.sweep(this.path, owner, []);
   }
 
   /** By subtask, the rows that it must write so that each bucket has one writer. */

@@ -1,5 +1,6 @@
+import { displayPath } from '../fs/path';
 import { FileDiscovery } from './file-discovery';
-import type { FileSplit, SourceSettings } from './settings';
+import { absolutePath, type FileSplit, type SourceSettings } from './settings';
 import type { Source } from './source';
 import { readSplit } from './split-reader';
 
@@ -14,5 +15,10 @@ export function fileSource(settings: SourceSettings): Source<FileSplit> {
     deadLetterPath: settings.deadLetterPath,
     createEnumerator: (context) => new FileDiscovery(settings, context),
     read: (split, context) => readSplit(settings, split, context),
+    async findChange({ path: relative, fileSize, modified }) {
+      const path = absolutePath(settings.root, relative);
+      const now = await settings.fileSystem.stat(path);
+      return now?.size === fileSize && now.modified === modified ? undefined : displayPath(path);
+    },
   };
 }

@@ -28,6 +28,8 @@ export interface Source<Split extends SourceSplit = SourceSplit> {
    * the group until it leaves. The source must be replayable, and its splits must never end.
    */
   joinGroup?(member: GroupMember<Split>): Membership<Split>;
+  /** For input that can be edited: the place of a split that is no longer as it was discovered. */
+  findChange?(split: Split): Promise<string | undefined>;
 }
 
 /** A piece of work for one reader. It must be JSON: it goes to checkpoints and other threads. */

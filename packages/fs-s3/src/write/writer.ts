@@ -32,8 +32,17 @@ export class S3Writer implements RecoverableWriter {
   }
 
   async resume(file: UnfinishedFile, owner: Owner): Promise<RecoverableStream> {
-    if (!(await this.#isIntact(file))) throw lost(file.path);
+    if (!(await this.isIntact(file))) throw lost(file.path);
     return new S3Stream(this.#context, file.path, owner, file.token as Token);
+  }
+
+  async isIntact(file: UnfinishedFile): Promise<boolean> {
+    const { upload } = file.token as Token;
+    if (upload && !(await new Upload(this.#bucket, file.path, upload.id).exists())) return false;
+    const pieces = await mapConcurrently(piecePaths(file), (path) =>
+      ifFound(this.#bucket.head(path)),
+    );
+    return !pieces.includes(undefined);
   }
 
   async commit(file: UnfinishedFile): Promise<void> {
@@ -43,7 +52,7 @@ export class S3Writer implements RecoverableWriter {
         break;
       } catch (error) {
         // In this order: another process, or a try whose reply was lost, may have used it up.
-        const isIntact = await this.#isIntact(file);
+        const isIntact = await this.isIntact(file);
         if (await this.#isPublished(file)) break;
         if (!isIntact) throw lost(file.path);
         if (tries === ASSEMBLY_TRIES || !SiltError.is(error, 'FILE_LOST')) throw error;
@@ -79,15 +88,6 @@ export class S3Writer implements RecoverableWriter {
 
   async #isPublished({ path, token }: UnfinishedFile): Promise<boolean> {
     return (await ifFound(this.#bucket.head(path)))?.size === (token as Token).length;
-  }
-
-  async #isIntact(file: UnfinishedFile): Promise<boolean> {
-    const { upload } = file.token as Token;
-    if (upload && !(await new Upload(this.#bucket, file.path, upload.id).exists())) return false;
-    const pieces = await mapConcurrently(piecePaths(file), (path) =>
-      ifFound(this.#bucket.head(path)),
-    );
-    return !pieces.includes(undefined);
   }
 
   async #delete(paths: readonly string[]): Promise<void> {

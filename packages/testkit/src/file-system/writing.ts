@@ -22,7 +22,9 @@ const publishes = (size: number): Checks<Store> => ({
     await assertOutOfSight(store);
     const file = recorded(path, await stream.close());
     await assertOutOfSight(store);
-    await (await store.restart()).writer.commit(file);
+    const { writer } = await store.restart();
+    assert.notEqual(await writer.isIntact?.(file), false, 'a closed file must be intact');
+    await writer.commit(file);
     await store.assertHolds(path, content);
     await store.assertOnly(PART);
   },
