@@ -12,6 +12,10 @@ export interface Flags {
   readonly limit?: number;
   readonly partitionBy?: readonly string[];
   readonly watch?: boolean;
+  readonly tasks?: number;
+  readonly index?: number;
+  readonly threads?: number;
+  readonly records?: string;
 }
 
 function addPair(pair: string, pairs: object = {}): object {
@@ -45,4 +49,16 @@ export const flags = {
     'columns, or name=EXPRESSION, with commas between them',
   ).argParser((text, earlier: string[] = []) => [...earlier, text]),
   watch: new Option('--watch', 'go on, converting new files as they come'),
+  tasks: new Option('--tasks <count>', 'how many tasks to cut the job into')
+    .argParser(wholeNumber)
+    .makeOptionMandatory(),
+  index: new Option(
+    '--index <task>',
+    'which task, from 0 (default: $JOB_COMPLETION_INDEX)',
+  ).argParser(wholeNumber),
+  threads: new Option('--threads <count>', 'use at most this many threads').argParser(wholeNumber),
+  records: new Option(
+    '--records <file>',
+    'commit records, one a line (default: those in the store)',
+  ),
 };

@@ -6,6 +6,7 @@ const load = {
   script: () => require('./commands/script') as typeof import('./commands/script'),
   inspect: () => require('./commands/inspect') as typeof import('./commands/inspect'),
   convert: () => require('./commands/convert') as typeof import('./commands/convert'),
+  backfill: () => require('./commands/backfill') as typeof import('./commands/backfill'),
   status: () => require('./commands/status') as typeof import('./commands/status'),
   plugins: () => require('./commands/plugins') as typeof import('./commands/plugins'),
 };
@@ -57,6 +58,27 @@ export function createProgram(): Command {
     'copy files into a table of another format, exactly once',
     [flags.to, flags.partitionBy, flags.watch, flags.format, flags.option, flags.fresh],
     ([from, to], given) => load.convert().convert(from, to, given),
+  );
+  command(
+    'plan <file.sql>',
+    'cut a bounded job into tasks for other machines, and print the plan',
+    [flags.tasks, flags.fresh],
+    ([file], given) => load.backfill().plan(file, given),
+  );
+  command(
+    'task <plan>',
+    "write one task's files out of sight, and print its commit record",
+    [flags.index, flags.threads],
+    ([plan], given) => load.backfill().task(plan, given),
+  );
+  command(
+    'commit <plan>',
+    'publish one attempt of each task, and remove the others',
+    [flags.records],
+    ([plan], given) => load.backfill().commit(plan, given),
+  );
+  command('abandon <plan>', "give a plan up, and remove its tasks' files", [], ([plan], given) =>
+    load.backfill().abandon(plan, given),
   );
   command(
     'status <path>',

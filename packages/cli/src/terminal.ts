@@ -1,4 +1,4 @@
-import { createEnvironment, type Environment } from '@silt/core';
+import { createEnvironment, type Environment, type Logger } from '@silt/core';
 import type { Flags } from './flags';
 import { printable } from './output/printable';
 
@@ -30,11 +30,12 @@ export class Terminal {
 
 export const terminal = new Terminal();
 
+export const logger: Logger = {
+  info: (message) => terminal.note(message),
+  warn: (message) => terminal.note(`Warning: ${message}`),
+};
+
 export function environmentFor({ define }: Flags): Environment {
-  const logger = {
-    info: (message: string) => terminal.note(message),
-    warn: (message: string) => terminal.note(`Warning: ${message}`),
-  };
   return createEnvironment({ config: define, logger });
 }
 

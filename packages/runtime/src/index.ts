@@ -1,3 +1,9 @@
+export { openBackfill, planBackfill } from './backfill/index';
+export type { TaskOptions } from './backfill/attempt';
+export type { Backfill, CommitSummary } from './backfill/backfill';
+export type { BackfillPlan, CommitRecord } from './backfill/documents';
+export type { BuiltJob } from './backfill/planned-job';
+export type { PlanOptions } from './backfill/planning';
 export type {
   Job,
   JobBuilder,

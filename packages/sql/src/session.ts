@@ -1,6 +1,15 @@
-import { SiltError, batchToRows, createEnvironment, type Environment, type Row } from '@silt/core';
+import {
+  SiltError,
+  batchToRows,
+  createEnvironment,
+  type Environment,
+  type Json,
+  type Row,
+} from '@silt/core';
 import { placed } from '@silt/core/columnar';
-import { runJob, streamJob, type RunOptions } from '@silt/runtime';
+import { planBackfill, runJob, streamJob } from '@silt/runtime';
+import type { BackfillPlan, PlanOptions, RunOptions } from '@silt/runtime';
+import { defineJob } from './backfill/definition';
 import { Catalog, DEFAULT_NAMESPACE, identify, type View } from './catalog/catalog';
 import { declareTable } from './catalog/create-table';
 import { buildJob, buildQuery } from './job/build-job';
@@ -55,13 +64,29 @@ export class Session {
         yield await this.#run(statement, runOptions);
       }
     } catch (cause) {
-      if (!String(cause).startsWith('RangeError: Maximum call stack')) throw cause;
-      const details = {
-        place: source,
-        cure: 'Split it up, or use IN or CASE for a long list.',
-        cause,
-      };
-      throw new SiltError('INVALID_SQL', 'an expression is nested too deeply.', details);
+      throw explainOverflow(cause, source);
+    }
+  }
+
+  /**
+   * Runs a script up to its one INSERT, which must come last, and cuts that into tasks for other
+   * machines. Nothing is published, and no input counts as read: see `openBackfill`.
+   */
+  async plan(
+    script: string,
+    { source = 'sql', ...options }: PlanOptions & Pick<ExecuteOptions, 'source'>,
+  ): Promise<BackfillPlan> {
+    try {
+      const statements = parseScript({ source, text: script });
+      const insert = plannedInsert(statements, source);
+      for (const statement of statements.slice(0, -1)) await this.#run(statement, {});
+      const plan = planInsert(insert, this.#names);
+      const job = await placedAt(insert, buildJob(plan as unknown as Json, this.#env));
+      within(insert.at, () => this.#jobNames.claim(job, this.#env));
+      const definition = defineJob(plan, this.#env) as unknown as Json;
+      return await placedAt(insert, planBackfill(job, this.#env, definition, options));
+    } catch (cause) {
+      throw explainOverflow(cause, source);
     }
   }
 
@@ -188,6 +213,28 @@ export class Session {
         : this.#planSelect(statement as ast.Query);
     return { kind: 'text', text: explain(plan, this.#env.settings['table.local-time-zone']) };
   }
+}
+
+function explainOverflow(cause: unknown, place: string): unknown {
+  if (!String(cause).startsWith('RangeError: Maximum call stack')) return cause;
+  const cure = 'Split it up, or use IN or CASE for a long list.';
+  return new SiltError('INVALID_SQL', 'an expression is nested too deeply.', {
+    place,
+    cure,
+    cause,
+  });
+}
+
+function plannedInsert(statements: readonly ast.Statement[], source: string): ast.Insert {
+  const insert = statements.find((statement) => statement.kind === 'insert');
+  if (!insert || insert !== statements.at(-1)) {
+    throw new SiltError('INVALID_SQL', 'a script that is planned must end in its only INSERT.', {
+      place: insert ? placeOf(insert.at) : source,
+      cure: 'Give each INSERT a script and a plan of its own.',
+    });
+  }
+  if (insert.query.kind !== 'stateful') return insert;
+  throw insert.query.refusal('Tasks cannot share that. Run the job on one machine.');
 }
 
 function statefulPart(statement: ast.Statement): ast.StatefulQuery | undefined {

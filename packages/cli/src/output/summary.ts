@@ -39,7 +39,10 @@ export function summaryLines(summary: JobSummary): string[] {
   ].filter((line) => line !== false);
 }
 
-export function badRowLines({ rowsIgnored, deadLetters }: JobProgress): string[] {
+export function badRowLines({
+  rowsIgnored,
+  deadLetters,
+}: Pick<JobProgress, 'rowsIgnored' | 'deadLetters'>): string[] {
   return [
     rowsIgnored > 0 && `Ignored parse errors in ${count(rowsIgnored, 'row')}.`,
     deadLetters > 0 && `Set aside ${count(deadLetters, 'bad row')} as dead letters.`,

@@ -7,8 +7,7 @@ import type { StatementResult } from '../result';
 import type * as ast from '../syntax/ast';
 import { textOf } from '../syntax/span';
 import type { Catalog, Table, View } from './catalog';
-
-const SECRET_KEY = /secret|password|token|credential|access[.-]?key/i;
+import { isSecret } from './secrets';
 
 function listing(columns: Record<string, string>, rows: readonly object[]): StatementResult {
   const schema = parseSchema(columns);
@@ -22,7 +21,7 @@ export function listSettings(config: RawOptions): StatementResult {
   const keys = Object.keys(config).filter((key) => config[key] !== undefined);
   const rows = keys
     .sort()
-    .map((key) => ({ key, value: SECRET_KEY.test(key) ? '******' : String(config[key]) }));
+    .map((key) => ({ key, value: isSecret(key, config[key]) ? '******' : String(config[key]) }));
   return listing({ key: 'STRING', value: 'STRING' }, rows);
 }
 

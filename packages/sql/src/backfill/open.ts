@@ -1,0 +1,24 @@
+import { createEnvironment, type EnvironmentOptions } from '@silt/core';
+import { openBackfill as open, type Backfill, type BackfillPlan } from '@silt/runtime';
+import { buildJob } from '../job/build-job';
+import { recipeFor } from '../recipe';
+import { restoreJob, storeSettings, type JobDefinition } from './definition';
+
+/**
+ * Takes a plan from `Session.plan`, or the path of one in any store, for its tasks and its commit.
+ * The job's settings and working directory are the plan's. `config` gives the secrets that the plan
+ * leaves out, and may give other settings of stores. `cwd` serves only to find the plan.
+ */
+export async function openBackfill(
+  plan: BackfillPlan | string,
+  { config: given = {}, ...options }: EnvironmentOptions = {},
+): Promise<Backfill> {
+  const reader = createEnvironment({ ...options, config: storeSettings(given) });
+  return open(plan, reader, async (stored) => {
+    const definition = stored as unknown as JobDefinition;
+    const { config, insert } = restoreJob(definition, given);
+    const env = createEnvironment({ ...options, cwd: definition.cwd, config });
+    const recipe = recipeFor(insert);
+    return { job: await buildJob(recipe.input, env), env, recipe };
+  });
+}
