@@ -1,5 +1,6 @@
 // The cases are in files of their own, but jest runs them as one, so that they share one broker.
 import { useBroker } from './support';
+import './cases/backfill';
 import './cases/examples';
 import './cases/formats';
 import './cases/offsets';

@@ -20,7 +20,7 @@ const STORE_KEY = /^(?:fs|s3)\./;
 const TABLE_KEY = /^(?:in|out)\./;
 
 function release(): string {
-  return (require('@silt/sql/package.json') as { version: string }).version;
+  return (require('../../package.json') as { version: string }).version;
 }
 
 export function defineJob(insert: InsertPlan, env: Environment): JobDefinition {
