@@ -1,5 +1,6 @@
 import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createEnvironment } from '@silt/core';
+import { openGroupCheckpoints } from '@silt/core/engine';
 import { Session, openBackfill } from '@silt/sql';
 import { COPY, Workspace, idLines, jsonLines, landedIds, range, table } from '../support/silt';
 
@@ -225,6 +226,37 @@ describe('the job remembers', () => {
     expect(await complete(await open())).toMatchObject({ rowsWritten: 100_030 - landed });
     await run();
     expect(landedIds(space).join()).toBe(range(100_030).join());
+  });
+
+  test('the commit closes and publishes the files that a failed run had left open', async () => {
+    const { space, open, session, script } = setUp({
+      sink: { 'sink.partition-commit.delay': '1 h' },
+    });
+    const watching = script.replace("'path' = 'in'", "$&, 'source.monitor-interval' = '1 h'");
+    let allWrittenAt: number | undefined;
+    function onProgress({ rowsWritten, checkpoints }) {
+      if (rowsWritten === 30) allWrittenAt ??= checkpoints;
+      if (checkpoints > allWrittenAt + 1) throw new Error('crash');
+    }
+    await expect(
+      session().query(`SET 'execution.checkpointing.interval' = '5 ms'; ${watching}`, {
+        onProgress,
+      }),
+    ).rejects.toThrow('crash');
+    expect([landedIds(space), space.unfinished('out').length]).toEqual([[], 2]);
+
+    space.write('in/3.json', rowLines(10, 30));
+    expect(await complete(await open())).toMatchObject({ rowsRead: 10 });
+    expectOnly(space, range(40));
+  });
+
+  test('a plan is refused for a job that has become a group, and one from before is stale', async () => {
+    const { space, open } = setUp({ before: "SET 'pipeline.name' = 'job';" });
+    const backfill = await open();
+    const job = { identities: ['job'], title: 'job', path: space.path('out') };
+    await (await (await openGroupCheckpoints(createEnvironment(), job)).lead({})).close();
+    await expect(open()).rejects.toThrow('it runs as a group');
+    await expect(complete(backfill)).rejects.toThrow('plan is stale');
   });
 
   test('a fresh plan reads all again, and forgets nothing unless it is committed', async () => {

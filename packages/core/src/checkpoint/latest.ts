@@ -11,6 +11,8 @@ export interface LatestCheckpoint {
   readonly id: number;
   readonly attempt: number | undefined;
   readonly phase: JobPhase | undefined;
+  /** The job runs as a group, whose lanes hold its positions. */
+  readonly group: boolean;
   readonly position: Json;
   readonly watermark: number | undefined;
   /** Those of the table that had yet to be committed when it was saved. */
@@ -27,6 +29,7 @@ export async function readLatest(store: CheckpointStore): Promise<LatestCheckpoi
     id,
     attempt,
     phase: job?.phase,
+    group: job?.group ?? false,
     position: job?.position ?? null,
     watermark: job?.watermark ?? undefined,
     partitions: job?.sinks[TABLE_SINK]?.partitions ?? [],

@@ -31,6 +31,8 @@ export async function makePlan(
     throw unfit('tasks would mix up the order of a change log', 'Plan one task.');
 
   const latest = await readCheckpoint(env, checkpoints);
+  if (latest.group)
+    throw unfit('it runs as a group', "Give the backfill a 'pipeline.name' of its own.");
   const basis = fresh || checkpoints.forgetful ? null : basisOf(latest);
   const stateOf = (name: string): StateMap =>
     basis === null ? new Ledger().section('') : latest.state(name);

@@ -20,7 +20,7 @@ export function isCheckpointed(plan: BackfillPlan, latest: LatestCheckpoint): bo
 }
 
 export function isStale({ basis }: BackfillPlan, latest: LatestCheckpoint): boolean {
-  return basis !== null && basis !== basisOf(latest);
+  return latest.group || (basis !== null && basis !== basisOf(latest));
 }
 
 export function refuseStale(plan: BackfillPlan, latest: LatestCheckpoint): void {
