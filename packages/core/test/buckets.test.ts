@@ -67,6 +67,20 @@ test('keys that share their bytes, or differ only by NULL, get their own partiti
   }
 });
 
+test.each([
+  ['INT', [0, 1, -1, 2 ** 14, 2 ** 14 + 1]],
+  ['BIGINT', [0n, 1n, -1n, 2n ** 14n, 2n ** 32n, 2n ** 32n + 1n, 2n ** 46n]],
+])('%s keys that share a slot of the cache get their own partitions', (type, keys) => {
+  const schema = parseSchema({ n: type, value: 'INT' });
+  const assigner = new PartitionAssigner(new Partitioning(schema, ['n']));
+  const random = new Random(3);
+  const rows = times(300, () => ({ n: random.pick(keys) }));
+  const { ids, ends } = assigner.assign(batchFromRows(schema, rows));
+  expect(rows.map((_, row) => ids[ends.findIndex((end) => row < end)])).toEqual(
+    rows.map(({ n }) => `n=${n}`),
+  );
+});
+
 test('a key table that is full forgets its keys, and never mistakes one for another', () => {
   const table = new KeyTable();
   const bytes = Buffer.alloc(4);

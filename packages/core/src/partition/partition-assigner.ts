@@ -1,7 +1,8 @@
 import type { Batch } from '../data/batch';
-import type { BytesColumn, Column } from '../data/column';
+import { int32Words, type BytesColumn, type Column } from '../data/column';
 import { KeyTable } from './key-table';
 import type { Partitioning } from './partitioning';
+import { WordCache } from './word-cache';
 
 /** The values of some fixed-width or text column, as bytes that are equal when the values are. */
 interface KeyBytes {
@@ -11,24 +12,46 @@ interface KeyBytes {
   readonly width: number;
 }
 
+type Runs = { ids: string[]; ends: number[] };
+
 /** Assigns rows to Hive partitions. It builds a path once per distinct key, not once per row. */
 export class PartitionAssigner {
   readonly #partitioning: Partitioning;
   readonly #known = new KeyTable();
+  #integers: WordCache | undefined;
 
   constructor(partitioning: Partitioning) {
     this.#partitioning = partitioning;
   }
 
-  assign(batch: Batch): { ids: string[]; ends: number[] } {
+  assign(batch: Batch): Runs {
     const { length } = batch;
     const columns = this.#partitioning.indexes.map((index) => batch.columns[index]);
     const parts = columns.flatMap(keyBytes);
-    const ends =
-      length > 0 && parts.every((part) => isConstant(part, length))
-        ? [length]
-        : runEnds(parts, length);
+    const isOneRun = length > 0 && parts.every((part) => isConstant(part, length));
+    const words = !isOneRun && columns.length === 1 ? integerWords(columns[0]) : undefined;
+    if (words) return this.#assignIntegers(columns, parts, words);
+    const ends = isOneRun ? [length] : runEnds(parts, length);
     return { ids: ends.map((end) => this.#idOf(columns, parts, end - 1)), ends };
+  }
+
+  /** A key such as a shard's number changes with every row, so its look-up must be short. */
+  #assignIntegers(columns: readonly Column[], parts: readonly KeyBytes[], words: Int32Array): Runs {
+    const cache = (this.#integers ??= new WordCache());
+    const [{ length }] = columns;
+    const isWide = words.length > length;
+    const ids = new Array<string>(length);
+    const ends = new Array<number>(length);
+    let runs = 0;
+    for (let row = 0; row < length; row++) {
+      const low = words[isWide ? 2 * row : row];
+      const high = isWide ? words[2 * row + 1] : 0;
+      const id = cache.get(low, high) ?? cache.set(low, high, this.#idOf(columns, parts, row));
+      if (runs === 0 || id !== ids[runs - 1]) ids[runs++] = id;
+      ends[runs - 1] = row + 1;
+    }
+    ids.length = ends.length = runs;
+    return { ids, ends };
   }
 
   #idOf(columns: readonly Column[], parts: readonly KeyBytes[], row: number): string {
@@ -37,6 +60,15 @@ export class PartitionAssigner {
     for (const part of parts) known.addPart(part.data, startOf(part, row), lengthOf(part, row));
     return known.get() ?? known.set(this.#partitioning.bucketId(columns, row));
   }
+}
+
+/** The values of an INT, DATE or BIGINT column that has no NULL. */
+function integerWords(column: Column): Int32Array | undefined {
+  if (column.validity) return undefined;
+  if (column.layout === 'int64') return int32Words(column.values);
+  return column.layout === 'number' && column.values instanceof Int32Array
+    ? column.values
+    : undefined;
 }
 
 function keyBytes(column: Column): KeyBytes[] {
