@@ -1,5 +1,6 @@
 import type { Batch } from '../data/batch';
 import type { ByteWriter } from '../data/byte-writer';
+import type { InputFile } from '../fs/file-system';
 
 /**
  * Writes a row format: one whose files may end after any row. Such files stay open across
@@ -19,6 +20,11 @@ export interface BulkWriter {
   write(batch: Batch): void | Promise<void>;
   /** Sends all buffered rows to the output (as a row group, stripe or block) and frees memory. */
   flush(): void | Promise<void>;
+  /**
+   * For compaction: adds the rows of a file that this format wrote, without decoding them, and
+   * awaits `drain` after each piece. Resolves false, having added nothing, to have them rewritten.
+   */
+  copy?(file: InputFile, drain: () => Promise<void>): Promise<boolean>;
   /** Sends the remaining rows and the footer. */
   finish(): void | Promise<void>;
 }

@@ -4,12 +4,7 @@ import { strictRequest } from '../format/reading';
 import type { InputFile, Owner } from '../fs/file-system';
 import { displayPath } from '../fs/path';
 import { Backlog } from './backlog';
-import {
-  ConcatFileCompactor,
-  RecordWiseFileCompactor,
-  type CompactionInput,
-  type FileCompactor,
-} from './compactors';
+import { ConcatFileCompactor, type CompactionInput, type FileCompactor } from './compactors';
 import { PartFile } from './part-file';
 import { compactedName, partPath, type SinkSettings } from './settings';
 import type { PartRecord, StagedRecord } from './state';
@@ -62,12 +57,16 @@ export async function compact(
   const now = settings.services.clock.now();
   const part = PartFile.create({ settings, owner, backlog }, bucket, compactedName(name), now);
   const budget = settings.memoryBudget / 4 / (settings.compaction?.concurrency ?? 1);
+  const drain = (): Promise<void> => backlog.shrinkTo(budget);
+  const inputs = openEach(settings, group);
   try {
-    for await (const piece of compactorFor(settings, group).compact(openEach(settings, group))) {
+    const pieces =
+      compactorFor(settings, group)?.compact(inputs) ?? rowsNotCopied(inputs, part, drain);
+    for await (const piece of pieces) {
       if (ArrayBuffer.isView(piece)) part.write(piece);
       else await part.append(piece);
       if (part.memory > budget) await part.flush();
-      await backlog.shrinkTo(budget);
+      await drain();
     }
     return await (
       await part.close()
@@ -77,15 +76,23 @@ export async function compact(
   }
 }
 
+/** There is none for a bulk format, unless the user has given one. */
 function compactorFor(
   { compaction, format }: SinkSettings,
   group: readonly PartRecord[],
-): FileCompactor {
+): FileCompactor | undefined {
   if (group.length === 1) return new ConcatFileCompactor();
-  return (
-    compaction?.compactor ??
-    ('encoder' in format ? new ConcatFileCompactor() : new RecordWiseFileCompactor())
-  );
+  return compaction?.compactor ?? ('encoder' in format ? new ConcatFileCompactor() : undefined);
+}
+
+/** Has the format copy the files that it wants to, and yields the rows of the others. */
+async function* rowsNotCopied(
+  inputs: AsyncIterable<CompactionInput>,
+  part: PartFile,
+  drain: () => Promise<void>,
+): AsyncGenerator<Batch> {
+  for await (const input of inputs)
+    if (!(await part.copy(input.file, drain))) yield* input.batches();
 }
 
 async function* openEach(

@@ -12,7 +12,7 @@ export interface CompactionStrategy {
   readonly targetSize?: number;
   /** How many merges run at once. The default is 1. */
   readonly concurrency?: number;
-  /** By default, row formats are concatenated and bulk formats merged record-wise. */
+  /** By default, row formats are concatenated and bulk formats copied in blocks or by row. */
   readonly compactor?: FileCompactor;
 }
 

@@ -1,6 +1,6 @@
 import { batchBytes, type Batch } from '../data/batch';
 import type { BulkWriter, Output } from '../format/writing';
-import type { Owner, RecoverableStream } from '../fs/file-system';
+import type { InputFile, Owner, RecoverableStream } from '../fs/file-system';
 import type { Backlog } from './backlog';
 import type { PartFileInfo } from './rolling-policy';
 import { RowWriter } from './row-writer';
@@ -119,6 +119,12 @@ export class PartFile implements PartFileInfo, Output {
     await this.#writer.write(batch);
     this.#inputBytes += batchBytes(batch);
     if (this.sizeIsExact) this.#measure();
+  }
+
+  /** See `BulkWriter.copy`. */
+  async copy(file: InputFile, drain: () => Promise<void>): Promise<boolean> {
+    this.#writer ??= await this.#createWriter();
+    return (await this.#writer.copy?.(file, drain)) ?? false;
   }
 
   async flush(): Promise<void> {

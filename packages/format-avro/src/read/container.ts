@@ -41,17 +41,27 @@ export async function readHeader(stream: ByteStream): Promise<Header> {
 
 /** The next block, unpacked, or `undefined` at the end of the file. */
 export async function readBlock(stream: ByteStream, header: Header): Promise<Block | undefined> {
+  const offset = stream.position;
+  const block = await readPackedBlock(stream, header.sync);
+  if (!block) return undefined;
+  const cursor = new Cursor(header.codec.unpack(block.packed));
+  cursor.expectItems(block.count);
+  return { offset, count: block.count, cursor };
+}
+
+export async function readPackedBlock(
+  stream: ByteStream,
+  sync: Buffer,
+): Promise<{ count: number; packed: Buffer } | undefined> {
   if ((await stream.peek(1)).length === 0) return undefined;
   const offset = stream.position;
   const count = await readLong(stream);
   if (count < 0) throw damaged(`the block at byte ${offset} has ${count} records`);
   const packed = await readBytes(stream);
-  if (!header.sync.equals(await readExactly(stream, SYNC_SIZE))) {
+  if (!sync.equals(await readExactly(stream, SYNC_SIZE))) {
     throw damaged(`the block at byte ${offset} does not end in the sync marker`);
   }
-  const cursor = new Cursor(header.codec.unpack(packed));
-  cursor.expectItems(count);
-  return { offset, count, cursor };
+  return { count, packed };
 }
 
 function notAvro(magic: Buffer | undefined): SiltError {

@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import type { Batch, BulkWriter, Output, Schema, WriterFormat } from '@silt/core';
-import { ByteWriter } from '@silt/core/columnar';
+import type { Batch, BulkWriter, InputFile, Output, Schema, WriterFormat } from '@silt/core';
+import { ByteStream, ByteWriter } from '@silt/core/columnar';
+import { streamInput } from '@silt/core/text';
 import { MAGIC, SYNC_SIZE, codecNamed, type AvroCodec } from '../codecs';
 import type { AvroOptions } from '../options';
+import { readPackedBlock } from '../read/container';
 import { tableSchema } from '../schema/table-schema';
 import { writeInt } from './binary';
 import { rowEncoder, type RowEncoder } from './encode';
@@ -76,6 +78,25 @@ class ContainerWriter implements BulkWriter {
     }
   }
 
+  /** A file of less than a block is rewritten, so that its rows are compressed with others. */
+  async copy(file: InputFile, drain: () => Promise<void>): Promise<boolean> {
+    const { header, blockSize } = this.#settings;
+    if (file.size < header.length + blockSize) return false;
+    const stream = new ByteStream(streamInput(file));
+    try {
+      const sync =
+        (await stream.take(header.length))?.equals(header) && (await stream.take(SYNC_SIZE));
+      if (!sync) return false;
+      this.#endBlock();
+      for (let block; (block = await readPackedBlock(stream, sync)); await drain()) {
+        this.#writeBlock(block.count, block.packed);
+      }
+      return true;
+    } finally {
+      await stream.close();
+    }
+  }
+
   flush(): void {
     this.#endBlock();
     this.#block = new ByteWriter(0);
@@ -90,11 +111,14 @@ class ContainerWriter implements BulkWriter {
     if (!this.#started) this.#output.write(Buffer.concat([header, this.#sync]));
     this.#started = true;
     if (this.#count === 0) return;
-    const packed = codec.pack(this.#block.view());
+    this.#writeBlock(this.#count, codec.pack(this.#block.view()));
+    this.#block.length = this.#count = 0;
+  }
+
+  #writeBlock(count: number, packed: Uint8Array): void {
     const sizes = new ByteWriter(20);
-    writeInt(sizes, this.#count);
+    writeInt(sizes, count);
     writeInt(sizes, packed.length);
     for (const part of [sizes.view(), packed, this.#sync]) this.#output.write(part);
-    this.#block.length = this.#count = 0;
   }
 }

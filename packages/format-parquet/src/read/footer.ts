@@ -28,8 +28,12 @@ const TRAILER = 8;
 /** Most footers fit, and then one request fetches both the trailer and the footer. */
 const FIRST_READ = 64 * 1024;
 
+export async function readMetadata(file: InputFile): Promise<FileMetaData> {
+  return deserialize(new thrift.FileMetaData(), new ByteCursor(await footerBytes(file)));
+}
+
 export async function readFooter(file: InputFile): Promise<Footer> {
-  const metadata = deserialize(new thrift.FileMetaData(), new ByteCursor(await footerBytes(file)));
+  const metadata = await readMetadata(file);
   if (!metadata.schema || !metadata.row_groups) throw damaged('its footer is incomplete');
   const tree = parseTree(metadata.schema);
   return {

@@ -12,6 +12,7 @@ interface CompactProtocol {
   writeFieldBegin(name: string, type: number, id: number): void;
   writeFieldStop(): void;
   writeBool(value: boolean): void;
+  readBool(): boolean;
   readStructEnd(): void;
   getTType(compactType: number): number;
   skip(type: number): void;
@@ -127,6 +128,10 @@ export class CompactReader extends ExtensibleProtocol {
     const extension = this.#skipDepth === 0 ? this.extension : undefined;
     const name = extension?.fields[this.lastFieldId_];
     if (extension && name && type === STRUCT) extension.struct[name] = {};
+    if (extension && name && type === BOOL) {
+      extension.struct[name] = this.readBool();
+      return;
+    }
     this.#skipDepth++;
     super.skip(type);
     this.#skipDepth--;

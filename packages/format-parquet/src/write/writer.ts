@@ -1,4 +1,4 @@
-import type { Batch, BulkWriter, Output, Schema, WriterFormat } from '@silt/core';
+import type { Batch, BulkWriter, InputFile, Output, Schema, WriterFormat } from '@silt/core';
 import { batchBytes, sliceBatch } from '@silt/core/columnar';
 import type { ParquetOptions } from '../options';
 import { thrift } from '../thrift/newer-fields';
@@ -98,6 +98,22 @@ class ParquetWriter implements BulkWriter {
     this.#fileRows += this.#groupRows;
     this.#chunks = [];
     this.#groupRows = this.bufferedBytes = 0;
+  }
+
+  async copy(file: InputFile, drain: () => Promise<void>): Promise<boolean> {
+    const { copyRowGroup, groupsWorthCopying } = require('./copy') as typeof import('./copy');
+    const groups = await groupsWorthCopying(
+      file,
+      this.#schema.elements,
+      this.#settings.rowGroupSize,
+    );
+    if (!groups) return false;
+    this.flush();
+    for (const group of groups) {
+      this.#rowGroups.push(preserialized(await copyRowGroup(file, group, this.#output, drain)));
+      this.#fileRows += group.num_rows!;
+    }
+    return true;
   }
 
   finish(): void {
