@@ -7,7 +7,8 @@ export type { Json } from './data/json';
 export { parseSchema, parseType } from './data/parse-type';
 export type { Clock, Logger, MetricEvent, Metrics, Services } from './data/services';
 export { formatType, type DataType, type Field, type Schema, type TypeOf } from './data/types';
-export { batchToRows, type Row, type Value } from './data/value';
+export { batchToRows } from './data/row-reader';
+export type { Row, Value } from './data/value';
 
 export {
   option,

@@ -161,6 +161,9 @@ export class NumberBuilder extends Builder {
   }
 }
 
+const ONE_INT64 = new BigInt64Array(1);
+const ITS_WORDS = int32Words(ONE_INT64);
+
 export class Int64Builder extends Builder {
   readonly layout = 'int64';
   /** Two words per row, so that a value can be stored without making a `BigInt`. */
@@ -172,7 +175,8 @@ export class Int64Builder extends Builder {
   }
 
   push(value: bigint): void {
-    this.pushWords(Number(BigInt.asIntN(32, value)), Number(value >> 32n));
+    ONE_INT64[0] = value;
+    this.pushWords(ITS_WORDS[0], ITS_WORDS[1]);
   }
 
   pushSafeInteger(value: number): void {

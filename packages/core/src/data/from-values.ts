@@ -14,7 +14,9 @@ import {
 } from './builders';
 import type { Column } from './column';
 import { SiltError, placed } from './error';
+import { FEWEST_ROWS_TO_GENERATE } from './generate';
 import { parseDecimal } from './numbers';
+import { generatePusher, type RowPusher } from './row-pusher';
 import { suggest } from './suggest';
 import { MILLIS_PER_DAY } from './time/calendar';
 import { parseDate, parseTime, parseTimestamp } from './time/text';
@@ -41,7 +43,7 @@ export function columnFromValues(
 export function batchFromRows(schema: Schema, rows: readonly object[]): Batch {
   const type = { kind: 'ROW', nullable: false, fields: schema } as const;
   const builder = createBuilder(type, rows.length) as StructBuilder;
-  const [push] = rowConverter(builder, '');
+  const [push] = rowConverter(builder, '', rows.length);
   let kinds: Uint8Array | undefined;
   let row = 0;
   try {
@@ -141,11 +143,17 @@ function toFloat(value: unknown): number | undefined {
 
 function toEpochDay(value: unknown): number | undefined {
   if (typeof value === 'string') return parseDate(value);
-  return isRealDate(value) ? Math.floor(value.getTime() / MILLIS_PER_DAY) : undefined;
+  const millis = millisOf(value);
+  return Number.isNaN(millis) ? undefined : Math.floor(millis / MILLIS_PER_DAY);
 }
 
-function isRealDate(value: unknown): value is Date {
-  return types.isDate(value) && !Number.isNaN(value.getTime());
+/** NaN for anything but a valid `Date`. Asking `types.isDate` first would take ten times as long. */
+function millisOf(value: unknown): number {
+  try {
+    return Date.prototype.getTime.call(value);
+  } catch {
+    return NaN;
+  }
 }
 
 function pushInt64(builder: Int64Builder, value: unknown): boolean {
@@ -176,15 +184,20 @@ function temporalConverter(builder: TemporalBuilder): Converter {
     return time !== undefined;
   };
   const pushTimestamp = (value: unknown): boolean => {
-    const time = typeof value === 'string' ? parseTimestamp(value) : undefined;
-    if (time) builder.push(time.millis - (time.offset ?? 0), time.nanos);
-    else if (isRealDate(value)) builder.push(value.getTime());
-    else return false;
-    return true;
+    if (typeof value === 'string') return pushTimestampText(builder, value);
+    const millis = millisOf(value);
+    if (!Number.isNaN(millis)) builder.push(millis);
+    return !Number.isNaN(millis);
   };
   return builder.type.kind === 'TIME'
     ? [pushTime, "text such as '13:45:00'"]
     : [pushTimestamp, "a Date, or text such as '2024-02-29 13:45:00.123'"];
+}
+
+function pushTimestampText(builder: TemporalBuilder, text: string): boolean {
+  const time = parseTimestamp(text);
+  if (time) builder.push(time.millis - (time.offset ?? 0), time.nanos);
+  return time !== undefined;
 }
 
 function bytesConverter(builder: BytesBuilder): Converter {
@@ -227,15 +240,20 @@ function mapConverter(builder: ListBuilder, name: string): Converter {
   return [push, 'a Map or an object'];
 }
 
-function rowConverter(builder: StructBuilder, prefix: string): Converter {
-  const names = (builder.type as TypeOf<'ROW'>).fields.map((field) => field.name);
+function rowConverter(builder: StructBuilder, prefix: string, rowCount = 0): Converter {
+  const { fields } = builder.type as TypeOf<'ROW'>;
+  const names = fields.map((field) => field.name);
   const known = new Set(prefix === '' ? [...names, '$op'] : names);
   const appenders = builder.children.map((child, i) => createAppender(child, prefix + names[i]));
-  const inherited = names.map(isInheritedName);
+  const checkKey = (key: string): void => {
+    if (!known.has(key)) throw unknownColumn(prefix, key, names);
+  };
+  const bind = rowCount >= FEWEST_ROWS_TO_GENERATE ? generatePusher(fields) : undefined;
+  const pushFields =
+    bind?.(builder.children, appenders, checkKey) ?? plainPusher(names, appenders, checkKey);
   const push = (row: unknown): boolean => {
     if (!isRecord(row)) return false;
-    for (const key in row) if (!known.has(key)) throw unknownColumn(prefix, key, names);
-    for (let i = 0; i < names.length; i++) appenders[i](columnOf(row, names[i], inherited[i]));
+    pushFields(row);
     builder.endValue();
     return true;
   };
@@ -249,6 +267,18 @@ function isInheritedName(name: string): boolean {
 /** Every object inherits `constructor` and its like, which must not pass for a column's value. */
 export function columnOf(row: object, name: string, inherited = isInheritedName(name)): unknown {
   return inherited && !Object.hasOwn(row, name) ? null : (row as Record<string, unknown>)[name];
+}
+
+function plainPusher(
+  names: readonly string[],
+  appenders: readonly Appender[],
+  checkKey: (key: string) => void,
+): RowPusher {
+  const inherited = names.map(isInheritedName);
+  return (row) => {
+    for (const key in row) checkKey(key);
+    for (let i = 0; i < names.length; i++) appenders[i](columnOf(row, names[i], inherited[i]));
+  };
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {

@@ -53,10 +53,6 @@ export function rowAt(batch: Batch, row: number): Row {
   return batch.kinds ? { $op: ROW_KINDS[batch.kinds[row]], ...object } : object;
 }
 
-export function batchToRows(batch: Batch): Row[] {
-  return Array.from({ length: batch.length }, (_, row) => rowAt(batch, row));
-}
-
 function numberValue({ type, values }: NumberColumn, row: number): Value {
   if (type.kind === 'BOOLEAN') return values[row] !== 0;
   if (type.kind === 'DATE') return formatDate(values[row]);

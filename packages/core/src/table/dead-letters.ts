@@ -1,7 +1,7 @@
 import type { Batch } from '../data/batch';
 import { batchFromRows } from '../data/from-values';
 import { parseSchema } from '../data/parse-type';
-import { batchToRows } from '../data/value';
+import { batchToRows } from '../data/row-reader';
 import type { BadRecord } from '../format/reading';
 import type { Encoder } from '../format/writing';
 import { Partitioning } from '../partition/partitioning';

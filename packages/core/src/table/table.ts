@@ -6,7 +6,6 @@ import type { Json } from '../data/json';
 import { parseSchema } from '../data/parse-type';
 import { suggest } from '../data/suggest';
 import { quoteName, type Schema } from '../data/types';
-import { rowAt } from '../data/value';
 import type { FormatPlugin } from '../format/format-plugin';
 import { baseName } from '../fs/path';
 import type { RawOptions } from '../options/option';
@@ -20,6 +19,7 @@ import { createSource } from './create-source';
 import { createEnvironment } from './environment';
 import { FileTable } from './file-table';
 import { jobStatus, openCheckpoints, readCheckpoint } from './jobs';
+import { iterateRows } from './row-iterator';
 import type { Columns, InputOf, RowOf } from './row-types';
 import { readBatches, type ReadOptions } from './table-reader';
 import { ROWS_PER_WRITE, TableWriter, type WatermarkRule, type WriterSetup } from './table-writer';
@@ -129,12 +129,10 @@ export class Table<C extends Columns = Columns> {
   }
 
   /** The table's rows as objects, file by file. */
-  async *read<Name extends keyof C & string = keyof C & string>(
+  read<Name extends keyof C & string = keyof C & string>(
     options: ReadOptions<Name, InputOf<C>> = {},
   ): AsyncGenerator<Pick<RowOf<C>, Name & keyof RowOf<C>>> {
-    for await (const batch of this.batches(options)) {
-      for (let row = 0; row < batch.length; row++) yield rowAt(batch, row) as RowOf<C>;
-    }
+    return iterateRows(this.batches(options)) as AsyncGenerator<RowOf<C>>;
   }
 
   /** The table's rows by column, which is many times faster than `read`. */
