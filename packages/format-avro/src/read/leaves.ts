@@ -2,7 +2,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { DataType, TypeOf } from '@silt/core';
 import {
-  MILLIS_PER_DAY,
   badValue,
   fitsPrecision,
   formatDecimal,
@@ -17,7 +16,7 @@ import {
 import { SHORT, copyShort } from '../copy-short';
 import { damaged } from '../errors';
 import type { AvroOf, AvroType } from '../schema/avro-type';
-import { timeDigits } from '../schema/columns';
+import { millisRange, timeDigits } from '../schema/columns';
 import { jsonPrinter } from '../schema/general-codec';
 import type { Cursor } from './cursor';
 
@@ -33,8 +32,6 @@ export interface Target {
 }
 
 const INTEGER_BITS = { TINYINT: 8, SMALLINT: 16, INT: 32 };
-/** The range of a JavaScript `Date`, in which a double counts milliseconds exactly. */
-const MAX_MILLIS = 8.64e15;
 const MAX_DECIMAL_BYTES = 512;
 
 export function leafDecoder(stored: AvroType, target: Target): Decoder<never> | undefined {
@@ -132,8 +129,7 @@ function timeDecoder(stored: AvroType, target: Target): Decoder<TemporalBuilder>
   const digits = timeDigits(stored, target.type);
   if (digits === undefined) return undefined;
   const [perMilli, nanosEach] = [10 ** (digits - 3), 10 ** (9 - digits)];
-  const [min, max] =
-    target.type.kind === 'TIME' ? [0, MILLIS_PER_DAY - 1] : [-MAX_MILLIS, MAX_MILLIS];
+  const [min, max] = millisRange(target.type);
   return (cursor, builder) => {
     // Long division by words, so that every step is exact in a double.
     const low = cursor.words();

@@ -20,6 +20,8 @@ import {
 import { streamInput } from '@silt/core/text';
 import { SYNC_SIZE } from '../codecs';
 import { damaged } from '../errors';
+import { decodeFlat } from '../flat/decode';
+import { FEWEST_RECORDS, flatFields, type FlatField } from '../flat/fields';
 import type { OPTIONS } from '../options';
 import type { AvroType } from '../schema/avro-type';
 import { parseUserSchema } from '../schema/general-codec';
@@ -111,7 +113,10 @@ class BatchMaker {
   readonly #type: AvroType;
   readonly #schema: Schema;
   readonly #decode: Decoder<StructBuilder>;
+  readonly #flat: readonly FlatField[] | undefined;
   readonly #request: ReadRequest;
+  /** The offset of the last block that the kernel has declined. */
+  #declined = -1;
   #rows: StructBuilder;
   #runs: Run[] = [];
   #bytes = 0;
@@ -127,6 +132,7 @@ class BatchMaker {
     this.#type = type;
     this.#schema = schema;
     this.#decode = decode;
+    this.#flat = flatFields(type, schema);
     this.#request = request;
     this.#rows = this.#newRows();
   }
@@ -141,28 +147,16 @@ class BatchMaker {
   }
 
   /** Takes records from `first` on, until the batch is full or one is bad. Returns the next. */
-  add({ offset, count, cursor }: Block, first: number): number {
-    const rows = this.#rows;
-    const decode = this.#decode;
-    const firstRow = rows.length;
-    this.#runs.push({ row: firstRow, offset, record: first });
-    const end = Math.min(count, first + BATCH_ROWS - firstRow);
+  add(block: Block, first: number): number {
+    const { offset, count, cursor } = block;
+    const row = this.#rows.length;
+    this.#runs.push({ row, offset, record: first });
+    const end = Math.min(count, first + BATCH_ROWS - row);
     const firstByte = cursor.at;
-    const lastByte = firstByte + BATCH_BYTES - this.#bytes;
-    let start = firstByte;
-    let record = first;
-    try {
-      for (; record < end && (start = cursor.at) < lastByte; record++) decode(cursor, rows);
-    } catch (cause) {
-      const error = placed(cause, placeOf(this.#path, offset, record));
-      if (!SiltError.is(error, 'BAD_VALUE')) throw error;
-      rows.truncate(firstRow + record++ - first);
-      cursor.at = start;
-      cursor.skip(this.#type);
-      this.#request.reject({ error, text: cursor.bytes.toString('base64', start, cursor.at) });
-    }
+    const taken = this.#addFlat(block, end - first);
+    const next = taken > 0 ? first + taken : this.#addEach(block, first, end);
     this.#bytes += cursor.at - firstByte;
-    return record;
+    return next;
   }
 
   finish(position: Position): PositionedBatch {
@@ -180,6 +174,33 @@ class BatchMaker {
         return placeOf(path, run.offset, run.record + row - run.row);
       },
     };
+  }
+
+  #addFlat({ offset, cursor }: Block, most: number): number {
+    if (!this.#flat || most < FEWEST_RECORDS || offset === this.#declined) return 0;
+    const taken = decodeFlat(this.#flat, cursor, most, this.#rows);
+    if (taken === 0) this.#declined = offset;
+    return taken;
+  }
+
+  #addEach({ offset, cursor }: Block, first: number, end: number): number {
+    const rows = this.#rows;
+    const decode = this.#decode;
+    const firstRow = rows.length;
+    const lastByte = cursor.at + BATCH_BYTES - this.#bytes;
+    let start = cursor.at;
+    let record = first;
+    try {
+      for (; record < end && (start = cursor.at) < lastByte; record++) decode(cursor, rows);
+    } catch (cause) {
+      const error = placed(cause, placeOf(this.#path, offset, record));
+      if (!SiltError.is(error, 'BAD_VALUE')) throw error;
+      rows.truncate(firstRow + record++ - first);
+      cursor.at = start;
+      cursor.skip(this.#type);
+      this.#request.reject({ error, text: cursor.bytes.toString('base64', start, cursor.at) });
+    }
+    return record;
   }
 
   #newRows(capacity?: number): StructBuilder {

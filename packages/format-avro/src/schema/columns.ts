@@ -1,5 +1,6 @@
 // From Avro types to the SQL types that hold all their values.
 import { parseType, type DataType, type Schema } from '@silt/core';
+import { MILLIS_PER_DAY } from '@silt/core/columnar';
 import {
   asRows,
   memberName,
@@ -103,4 +104,11 @@ export function timeDigits({ kind, logical }: AvroType, column: DataType): numbe
   const isTime = column.kind === 'TIME';
   if (!logical) return kind === (isTime ? 'int' : 'long') ? 3 : undefined;
   return 'digits' in logical && isTime === (logical.name === 'time') ? logical.digits : undefined;
+}
+
+/** The range of a JavaScript `Date`, in which a double counts milliseconds exactly. */
+const MAX_MILLIS = 8.64e15;
+
+export function millisRange({ kind }: DataType): [min: number, max: number] {
+  return kind === 'TIME' ? [0, MILLIS_PER_DAY - 1] : [-MAX_MILLIS, MAX_MILLIS];
 }

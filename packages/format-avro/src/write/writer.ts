@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { Batch, BulkWriter, InputFile, Output, Schema, WriterFormat } from '@silt/core';
-import { ByteStream, ByteWriter } from '@silt/core/columnar';
+import { ByteStream, ByteWriter, sliceBatch } from '@silt/core/columnar';
 import { streamInput } from '@silt/core/text';
 import { MAGIC, SYNC_SIZE, codecNamed, type AvroCodec } from '../codecs';
+import { encodeFlat, type Records } from '../flat/encode';
+import { flatFields, type FlatField } from '../flat/fields';
 import type { AvroOptions } from '../options';
 import { readPackedBlock } from '../read/container';
 import { tableSchema } from '../schema/table-schema';
@@ -11,21 +13,26 @@ import { rowEncoder, type RowEncoder } from './encode';
 
 /** Bounds the blocks of rows that take no bytes, which readers would take for damage. */
 const MAX_BLOCK_ROWS = 2 ** 19;
+/** So many rows go through the kernel at a time, and stay in the processor's cache. */
+const SLICE_ROWS = 4096;
 
 /** What all the files of a table share. */
 interface Settings {
   /** Without the sync marker. */
   readonly header: Uint8Array;
   readonly encode: RowEncoder;
+  readonly flat: readonly FlatField[] | undefined;
   readonly codec: AvroCodec;
   readonly blockSize: number;
 }
 
 export function writerFormat(columns: Schema, options: AvroOptions): WriterFormat {
   const { text, type } = tableSchema(columns, options);
+  const flat = flatFields(type, columns);
   const settings = {
     header: header({ 'avro.schema': text, 'avro.codec': options.codec }),
     encode: rowEncoder(type, columns),
+    flat: flat?.every(({ column }) => column >= 0) ? flat : undefined,
     codec: codecNamed(options.codec),
     blockSize: options['block-size'],
   };
@@ -63,18 +70,13 @@ class ContainerWriter implements BulkWriter {
   }
 
   write(batch: Batch): void {
-    const block = this.#block;
-    const { encode, blockSize } = this.#settings;
-    const writeRow = encode(batch, block);
-    let wholeRowsEnd = block.length;
-    try {
-      for (let row = 0; row < batch.length; row++) {
-        writeRow(row);
-        if (++this.#count === MAX_BLOCK_ROWS || block.length >= blockSize) this.#endBlock();
-        wholeRowsEnd = block.length;
-      }
-    } finally {
-      block.length = wholeRowsEnd;
+    const { flat } = this.#settings;
+    if (!flat) return this.#writeEach(batch);
+    for (let start = 0; start < batch.length; start += SLICE_ROWS) {
+      const slice = sliceBatch(batch, start, Math.min(batch.length, start + SLICE_ROWS));
+      const records = encodeFlat(flat, slice);
+      if (records) this.#writeEncoded(records);
+      else this.#writeEach(slice);
     }
   }
 
@@ -104,6 +106,39 @@ class ContainerWriter implements BulkWriter {
 
   finish(): void {
     this.flush();
+  }
+
+  #writeEncoded({ bytes, ends }: Records): void {
+    const block = this.#block;
+    for (let row = 0, start = 0; row < ends.length; start = ends[row - 1]) {
+      const room = this.#settings.blockSize - block.length;
+      const limit = Math.min(ends.length, row + MAX_BLOCK_ROWS - this.#count);
+      const first = row++;
+      while (row < limit && ends[row - 1] - start < room) row++;
+      block.writeBytes(bytes, start, ends[row - 1]);
+      this.#count += row - first;
+      if (this.#isFull) this.#endBlock();
+    }
+  }
+
+  get #isFull(): boolean {
+    return this.#count === MAX_BLOCK_ROWS || this.#block.length >= this.#settings.blockSize;
+  }
+
+  #writeEach(batch: Batch): void {
+    const block = this.#block;
+    const writeRow = this.#settings.encode(batch, block);
+    let wholeRowsEnd = block.length;
+    try {
+      for (let row = 0; row < batch.length; row++) {
+        writeRow(row);
+        this.#count++;
+        if (this.#isFull) this.#endBlock();
+        wholeRowsEnd = block.length;
+      }
+    } finally {
+      block.length = wholeRowsEnd;
+    }
   }
 
   #endBlock(): void {
