@@ -1,10 +1,10 @@
 // The bytes are the examples of the ORC specification.
-import { ByteWriter, int32Words } from '@silt/core/columnar';
+import { int32Words } from '@silt/core/columnar';
 import { BitDecoder, ByteDecoder } from '../src/read/byte-rle';
 import { Input } from '../src/read/input';
 import { IntegerDecoder } from '../src/read/integer-rle';
 import { decodeRunV1, decodeRunV2 } from '../src/read/integer-runs';
-import { encodeV2 } from '../src/write/integer-rle';
+import { IntegerStream } from '../src/write/streams';
 import { range } from './support';
 
 const inputOf = (hex: string) =>
@@ -33,9 +33,9 @@ test.each([
   ['5e035ca1ab1edeadbeef', [23_713, 43_806, 57_005, 48_879]],
   ['c609020222424246', [2, 3, 5, 7, 11, 13, 17, 19, 23, 29]],
 ])('integers are written as %s', (hex, values) => {
-  const out = new ByteWriter();
-  encodeV2(out, int32Words(BigInt64Array.from(values, BigInt)), values.length, false);
-  expect(out.view().toString('hex')).toBe(hex);
+  const stream = new IntegerStream(0, 'encodeV2', false);
+  stream.writeInts(Int32Array.from(values));
+  expect(Buffer.from(stream.finish().bytes).toString('hex')).toBe(hex);
 });
 
 test('bytes are read from repeats and literals', () => {

@@ -1,5 +1,4 @@
 import {
-  isValid,
   sliceColumn,
   takeColumn,
   type BytesColumn,
@@ -86,12 +85,21 @@ function withoutNulls(column: Column): Column {
   const { validity, length } = column;
   if (validity === null) return column;
   const rows = new Int32Array(length);
-  let count = 0;
-  for (let row = 0; row < length; row++) if (isValid(validity, row)) rows[count++] = row;
+  const count = listValid(validity, rows);
   if (count === length) return column;
   const kept = rows.subarray(0, count);
   const shared = column.layout === 'bytes' ? withoutEmptyRows(column, kept) : undefined;
   return shared ?? takeColumn({ ...column, validity: null }, kept);
+}
+
+/** It has no branch, since NULLs fall at random. */
+function listValid(validity: Uint8Array, rows: Int32Array): number {
+  let count = 0;
+  for (let row = 0; row < rows.length; row++) {
+    rows[count] = row;
+    count += (validity[row >>> 3] >>> (row & 7)) & 1;
+  }
+  return count;
 }
 
 /** Shares the column's bytes, which works if the rows between the kept ones have none. */

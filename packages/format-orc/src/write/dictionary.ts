@@ -1,5 +1,6 @@
 import { ByteWriter, type BytesColumn } from '@silt/core/columnar';
 import type { Usage } from './streams';
+import type { Distinct } from './texts';
 
 const EMPTY = -1;
 
@@ -20,16 +21,17 @@ export class Dictionary {
     return new Int32Array(this.#numbers.bytes.buffer, 4 * start, end - start);
   }
 
-  /** Returns the numbers of the values. */
-  add({ data, offsets, length }: BytesColumn): Int32Array {
+  /** Only the column's distinct values are looked up. */
+  add({ data, offsets, length }: BytesColumn, { indexes, firstRows }: Distinct): void {
     this.#numbers.reserve(4 * length);
     const numbers = this.numbers(this.valueCount, this.valueCount + length);
     this.#numbers.length += 4 * length;
     const view = new DataView(data.buffer, data.byteOffset, data.length);
-    for (let row = 0; row < length; row++) {
+    for (let index = 0; index < firstRows.length; index++) {
+      const row = firstRows[index];
       numbers[row] = this.#numberOf(data, view, offsets[row], offsets[row + 1]);
     }
-    return numbers;
+    copyFromFirstRows(numbers, indexes, firstRows);
   }
 
   measure(usage: Usage): void {
@@ -83,6 +85,10 @@ export class Dictionary {
       slots[slot + 1] = old[from + 1];
     }
   }
+}
+
+function copyFromFirstRows(numbers: Int32Array, indexes: Int32Array, firstRows: Int32Array): void {
+  for (let row = 0; row < numbers.length; row++) numbers[row] = numbers[firstRows[indexes[row]]];
 }
 
 function hashOf(view: DataView, start: number, end: number): number {

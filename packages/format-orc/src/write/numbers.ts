@@ -8,7 +8,8 @@ import {
   type NumberColumn,
 } from '@silt/core/columnar';
 import { Encoding, StreamKind } from '../format';
-import { decimalExtent, int64Extent, numberExtent } from './statistics';
+import { copyIn, kernel } from '../kernel';
+import { decimalExtent, numberExtent } from './statistics';
 import { BitStream, ByteRunStream, IntegerStream, Stream } from './streams';
 import { valueWriter, type StripeSettings, type ValueWriter } from './value-writer';
 
@@ -50,8 +51,11 @@ export function intWriter(settings: StripeSettings): ValueWriter<NumberColumn> {
 export function longWriter(settings: StripeSettings): ValueWriter<Int64Column> {
   const data = new IntegerStream(StreamKind.DATA, settings.encodeIntegers, true);
   return valueWriter(settings.direct, [data], ({ values, length }) => {
-    data.writeWords(int32Words(values), length);
-    return int64Extent(values);
+    kernel.reset();
+    const staged = copyIn(values);
+    data.writeStaged(staged, length);
+    kernel.findInt64Extremes(staged, length);
+    return { min: values[kernel.minIndex()], max: values[kernel.maxIndex()] };
   });
 }
 

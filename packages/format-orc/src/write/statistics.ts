@@ -1,9 +1,7 @@
 import {
-  bytesAt,
   formatDecimal,
   int32Words,
   unscaledAt,
-  type BytesColumn,
   type DecimalColumn,
   type NumberArray,
 } from '@silt/core/columnar';
@@ -142,66 +140,22 @@ export function numberExtent(values: NumberArray): Extent {
   return min > max ? { sum } : { min: min === 0 ? -0 : min, max: max === 0 ? 0 : max, sum };
 }
 
-/** The rows of the least and the greatest of signed integers that have `size` words each. */
-function extremeRows(words: Int32Array, size: number): [number, number] {
+export function decimalExtent(column: DecimalColumn): Extent {
+  const words = int32Words(column.values);
   let least = 0;
   let greatest = 0;
-  for (let at = size; at < words.length; at += size) {
-    if (isLess(words, at, least, size)) least = at;
-    else if (isLess(words, greatest, at, size)) greatest = at;
+  for (let row = 1; row < column.length; row++) {
+    if (isLess(words, 4 * row, 4 * least)) least = row;
+    else if (isLess(words, 4 * greatest, 4 * row)) greatest = row;
   }
-  return [least / size, greatest / size];
+  return { min: unscaledAt(column, least), max: unscaledAt(column, greatest) };
 }
 
-function isLess(words: Int32Array, left: number, right: number, size: number): boolean {
-  let word = size - 1;
+/** Compares signed integers of four words. */
+function isLess(words: Int32Array, left: number, right: number): boolean {
+  let word = 3;
   if (words[left + word] !== words[right + word]) return words[left + word] < words[right + word];
   do word--;
   while (word > 0 && words[left + word] === words[right + word]);
   return words[left + word] >>> 0 < words[right + word] >>> 0;
-}
-
-export function int64Extent(values: BigInt64Array): Extent {
-  const [least, greatest] = extremeRows(int32Words(values), 2);
-  return { min: values[least], max: values[greatest] };
-}
-
-export function decimalExtent(column: DecimalColumn): Extent {
-  const [least, greatest] = extremeRows(int32Words(column.values), 4);
-  return { min: unscaledAt(column, least), max: unscaledAt(column, greatest) };
-}
-
-/** The numbers that were seen last, by their low bits. */
-const recent = new Int32Array(1024);
-
-/** Rows that have the same of the `numbers` are equal, which saves comparing most of them. */
-export function textExtent(column: BytesColumn, numbers?: Int32Array): Extent {
-  const { data, offsets, length } = column;
-  let least = 0;
-  let greatest = 0;
-  if (numbers) recent.fill(-1);
-  for (let row = 1; row < length; row++) {
-    if (numbers) {
-      const slot = numbers[row] & (recent.length - 1);
-      if (recent[slot] === numbers[row]) continue;
-      recent[slot] = numbers[row];
-    }
-    if (sortsBefore(data, offsets, row, least)) least = row;
-    else if (sortsBefore(data, offsets, greatest, row)) greatest = row;
-  }
-  const [min, max] = [least, greatest]
-    .map((row) => bytesAt(column, row))
-    .map((bytes) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
-  return { min, max, sum: offsets[length] - offsets[0] };
-}
-
-function sortsBefore(data: Uint8Array, offsets: Int32Array, left: number, right: number): boolean {
-  let leftAt = offsets[left];
-  let rightAt = offsets[right];
-  const leftEnd = offsets[left + 1];
-  const rightEnd = offsets[right + 1];
-  for (; leftAt < leftEnd && rightAt < rightEnd; leftAt++, rightAt++) {
-    if (data[leftAt] !== data[rightAt]) return data[leftAt] < data[rightAt];
-  }
-  return rightAt < rightEnd;
 }

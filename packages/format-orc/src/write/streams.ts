@@ -1,8 +1,14 @@
 // The streams of a stripe while it is being written. They are compressed when it ends.
 import { ByteWriter } from '@silt/core/columnar';
 import { LONGEST_RUN, SHORTEST_REPEAT } from '../format';
-import { scratchWords } from '../words';
-import type { IntegerEncoder } from './integer-rle';
+import {
+  allocate,
+  copyIn,
+  kernel,
+  kernelBytes,
+  type Address,
+  type IntegerEncoder,
+} from '../kernel';
 
 export interface EncodedStream {
   readonly kind: number;
@@ -48,49 +54,43 @@ export class Stream {
   }
 }
 
-const widened = scratchWords();
+/** The most that a value takes, with its share of headers. */
+const LONGEST_INTEGER = 12;
 
 export class IntegerStream extends Stream {
-  readonly #encode: IntegerEncoder;
+  readonly #encoder: IntegerEncoder;
   readonly #signed: boolean;
   /** The values of small batches wait here, since they would make short runs. */
   readonly #pending = new ByteWriter(0);
 
-  constructor(kind: number, encode: IntegerEncoder, signed: boolean) {
+  constructor(kind: number, encoder: IntegerEncoder, signed: boolean) {
     super(kind);
-    this.#encode = encode;
+    this.#encoder = encoder;
     this.#signed = signed;
   }
 
-  writeWords(words: Int32Array, count: number): void {
+  /** Takes 64-bit integers that are in the kernel, and leaves them there. */
+  writeStaged(values: Address, count: number): void {
     if (count >= LONGEST_RUN / 2) {
       this.#flush();
-      this.#encode(this.out, words, count, this.#signed);
+      this.#encode(values, count);
       return;
     }
-    this.#pending.writeBytes(new Uint8Array(words.buffer, words.byteOffset, 8 * count));
+    this.#pending.writeBytes(kernelBytes(), values, values + 8 * count);
     if (this.#pending.length >= 4 * LONGEST_RUN) this.#flush();
   }
 
   writeInts(values: Int16Array | Int32Array): void {
-    const words = widened(values.length);
-    for (let index = 0; index < values.length; index++) {
-      words[2 * index] = values[index];
-      words[2 * index + 1] = values[index] >> 31;
-    }
-    this.writeWords(words, values.length);
+    const ints = values.BYTES_PER_ELEMENT === 4 ? values : new Int32Array(values);
+    this.#writeConverted('widen', ints, values.length);
   }
 
   writeLengths(offsets: Int32Array, count: number): void {
-    const words = widened(count);
-    for (let index = 0; index < count; index++) {
-      words[2 * index] = offsets[index + 1] - offsets[index];
-      words[2 * index + 1] = 0;
-    }
-    this.writeWords(words, count);
+    this.#writeConverted('toLengths', offsets, count);
   }
 
   override mark(): void {
+    kernel.reset();
     this.#flush();
     super.mark();
   }
@@ -101,16 +101,28 @@ export class IntegerStream extends Stream {
   }
 
   override finish(): EncodedStream {
+    kernel.reset();
     this.#flush();
     return { ...super.finish(), marks: this.marks.map((at) => [at, 0]) };
   }
 
+  #writeConverted(conversion: 'widen' | 'toLengths', source: ArrayBufferView, count: number): void {
+    kernel.reset();
+    const values = allocate(8 * count);
+    kernel[conversion](copyIn(source), count, values);
+    this.writeStaged(values, count);
+  }
+
   #flush(): void {
-    const count = this.#pending.length / 8;
-    if (count === 0) return;
-    const words = new Int32Array(this.#pending.bytes.buffer, 0, 2 * count);
-    this.#encode(this.out, words, count, this.#signed);
+    const { bytes, length } = this.#pending;
+    if (length > 0) this.#encode(copyIn(bytes, length), length / 8);
     this.#pending.length = 0;
+  }
+
+  #encode(values: Address, count: number): void {
+    const start = allocate(LONGEST_INTEGER * count);
+    const end = kernel[this.#encoder](values, count, this.#signed, start) >>> 0;
+    this.out.writeBytes(kernelBytes(), start, end);
   }
 }
 
@@ -160,7 +172,7 @@ export class BitStream extends Stream {
     this.#count += count;
     const added = Math.ceil(this.#count / 8) - out.length;
     out.reserve(added);
-    for (const end = out.length + added; out.length < end;) out.bytes[out.length++] = 0xff;
+    out.bytes.fill(0xff, out.length, (out.length += added));
     return first;
   }
 

@@ -3,8 +3,9 @@ import { ByteWriter, badValue, takeColumn, textAt, type BytesColumn } from '@sil
 import { StreamKind } from '../format';
 import { Dictionary } from './dictionary';
 import type { Node } from './schema';
-import { textExtent, type Extent } from './statistics';
+import type { Extent } from './statistics';
 import { IntegerStream, Stream, type Usage } from './streams';
+import { distinctTexts, textExtent } from './texts';
 import { valueWriter, type StripeSettings, type ValueWriter } from './value-writer';
 
 export function binaryWriter(settings: StripeSettings): ValueWriter<BytesColumn> {
@@ -42,9 +43,10 @@ export class TextWriter implements ValueWriter<BytesColumn> {
       target.write(column);
       return textExtent(column);
     }
-    const extent = textExtent(column, target.add(column));
+    const distinct = distinctTexts(column);
+    target.add(column, distinct);
     if (target.valueCount >= TRIAL_VALUES) this.#judge(target);
-    return extent;
+    return distinct.extent;
   }
 
   mark(): void {

@@ -5,7 +5,6 @@ import { encode, type StripeInformation } from '../messages';
 import type { OrcOptions } from '../options';
 import { ColumnWriter, type EncodedColumn } from './column-writer';
 import type { Compressor } from './compressor';
-import { encodeV1, encodeV2 } from './integer-rle';
 import type { Node } from './schema';
 import { Summary } from './statistics';
 import { Usage } from './streams';
@@ -27,13 +26,13 @@ interface StoredStream {
 }
 
 const VERSIONS = {
-  '0.11': { encodeIntegers: encodeV1, direct: Encoding.DIRECT, dictionary: Encoding.DICTIONARY },
+  '0.11': { encodeIntegers: 'encodeV1', direct: Encoding.DIRECT, dictionary: Encoding.DICTIONARY },
   '0.12': {
-    encodeIntegers: encodeV2,
+    encodeIntegers: 'encodeV2',
     direct: Encoding.DIRECT_V2,
     dictionary: Encoding.DICTIONARY_V2,
   },
-};
+} as const;
 
 export class StripeWriter {
   rowCount = 0;

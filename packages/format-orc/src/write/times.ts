@@ -2,7 +2,8 @@
 // makes the last second before 1970, the "blind second", look like the first one after it.
 import { isValid, type Column, type TemporalColumn } from '@silt/core/columnar';
 import { EPOCH_SECONDS, StreamKind } from '../format';
-import { numberAt, scratchWords, setNumber } from '../words';
+import { allocate, copyIn, kernel, wordsAt } from '../kernel';
+import { numberAt, setNumber } from '../words';
 import type { Extent } from './statistics';
 import { IntegerStream } from './streams';
 import { valueWriter, type StripeSettings, type ValueWriter } from './value-writer';
@@ -10,14 +11,13 @@ import { valueWriter, type StripeSettings, type ValueWriter } from './value-writ
 const HOUR = 3_600_000;
 const MOST_HOURS_WEST = 12;
 
-const firstWords = scratchWords();
-const secondWords = scratchWords();
-
 /** TIME is a `long` of nanoseconds since midnight. */
 export function timeWriter(settings: StripeSettings): ValueWriter<TemporalColumn> {
   const data = new IntegerStream(StreamKind.DATA, settings.encodeIntegers, true);
   return valueWriter(settings.direct, [data], ({ millis, nanos, length }) => {
-    const words = firstWords(length);
+    kernel.reset();
+    const staged = allocate(8 * length);
+    const words = wordsAt(staged, 2 * length);
     let min = Infinity;
     let max = -Infinity;
     for (let row = 0; row < length; row++) {
@@ -25,7 +25,7 @@ export function timeWriter(settings: StripeSettings): ValueWriter<TemporalColumn
       min = Math.min(min, numberAt(words, row));
       max = Math.max(max, numberAt(words, row));
     }
-    data.writeWords(words, length);
+    data.writeStaged(staged, length);
     return { min, max };
   });
 }
@@ -34,54 +34,28 @@ export function timestampWriter(settings: StripeSettings): ValueWriter<TemporalC
   const seconds = new IntegerStream(StreamKind.DATA, settings.encodeIntegers, true);
   const fractions = new IntegerStream(StreamKind.SECONDARY, settings.encodeIntegers, false);
   return valueWriter(settings.direct, [seconds, fractions], (column) => {
-    const { length, type } = column;
-    const [wholes, parts] = [firstWords(length), secondWords(length)];
+    const { millis, nanos, length, type } = column;
     const shift = type.kind === 'TIMESTAMP' ? settings.hoursWest * 3600 : 0;
-    const extent = splitTimestamps(column, shift, wholes, parts);
-    seconds.writeWords(wholes, length);
-    fractions.writeWords(parts, length);
-    return extent;
+    kernel.reset();
+    const [wholes, parts] = [allocate(8 * length), allocate(8 * length)];
+    const finer = nanos ? copyIn(nanos) : 0;
+    kernel.splitTimestamps(copyIn(millis), finer, length, shift, EPOCH_SECONDS, wholes, parts);
+    seconds.writeStaged(wholes, length);
+    fractions.writeStaged(parts, length);
+    return timestampExtent(column);
   });
 }
 
-/** `shift` is the seconds from a wall time to its instant. */
-function splitTimestamps(
-  { millis, nanos, length }: TemporalColumn,
-  shift: number,
-  wholes: Int32Array,
-  parts: Int32Array,
-): Extent {
+function timestampExtent({ millis, nanos, length }: TemporalColumn): Extent {
   let min = Infinity;
   let max = -Infinity;
   for (let row = 0; row < length; row++) {
     const milli = millis[row];
-    const finer = nanos === null ? 0 : nanos[row];
-    let second = Math.floor(milli / 1000);
-    let fraction = ((milli - second * 1000) * 1e6 + finer) | 0;
-    if (second + shift < 0 && fraction >= 1e6) {
-      // The C++ library reads a negative fraction, and nothing else would be exact.
-      if (second + shift === -1) fraction -= 1e9;
-      second++;
-    }
-    setNumber(wholes, row, second - EPOCH_SECONDS);
-    setFraction(parts, row, fraction);
     if (milli < min) min = milli;
     // Bounds are in milliseconds, and old readers do not allow for finer digits.
-    if (milli >= max) max = finer > 0 ? milli + 1 : milli;
+    if (milli >= max) max = nanos !== null && nanos[row] > 0 ? milli + 1 : milli;
   }
   return { min, max };
-}
-
-/** The low three bits count the zeros that are left off, less one. */
-function setFraction(words: Int32Array, row: number, nanos: number): void {
-  let zeros = 0;
-  if (nanos !== 0 && nanos % 100 === 0) {
-    const isMillis = nanos % 1_000_000 === 0;
-    nanos = (isMillis ? nanos / 1_000_000 : nanos / 100) | 0;
-    for (zeros = isMillis ? 5 : 1; zeros < 7 && nanos % 10 === 0; zeros++) nanos = (nanos / 10) | 0;
-  }
-  words[2 * row] = (nanos << 3) | zeros;
-  words[2 * row + 1] = nanos >> 29;
 }
 
 /**

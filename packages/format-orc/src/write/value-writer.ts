@@ -1,6 +1,6 @@
 import type { Column } from '@silt/core/columnar';
+import type { IntegerEncoder } from '../kernel';
 import type { ColumnEncoding } from '../messages';
-import type { IntegerEncoder } from './integer-rle';
 import type { Extent } from './statistics';
 import type { EncodedStream, Stream, Usage } from './streams';
 

@@ -1,0 +1,46 @@
+// What the kernel finds out about the strings of a column.
+import { bytesAt, type BytesColumn } from '@silt/core/columnar';
+import { allocate, copyIn, kernel, wordsAt, type Address } from '../kernel';
+import type { Extent } from './statistics';
+
+/** Both arrays are in the kernel's memory, and last until its next use. */
+export interface Distinct {
+  /** For each row, an index into `firstRows`. */
+  readonly indexes: Int32Array;
+  /** Where each distinct string first comes. */
+  readonly firstRows: Int32Array;
+  readonly extent: Extent;
+}
+
+export function textExtent(column: BytesColumn): Extent {
+  const { data, offsets } = stage(column);
+  kernel.findTextExtremes(data, offsets, 0, column.length);
+  return foundExtent(column);
+}
+
+export function distinctTexts(column: BytesColumn): Distinct {
+  const { length } = column;
+  const { data, offsets } = stage(column);
+  const [indexes, firstRows] = [allocate(4 * length), allocate(4 * length)];
+  const count = kernel.numberDistinct(data, offsets, length, indexes, firstRows);
+  kernel.findTextExtremes(data, offsets, firstRows, count);
+  const extent = foundExtent(column);
+  return { indexes: wordsAt(indexes, length), firstRows: wordsAt(firstRows, count), extent };
+}
+
+function stage({ data, offsets, length }: BytesColumn): { data: Address; offsets: Address } {
+  kernel.reset();
+  const start = copyIn(data.subarray(offsets[0], offsets[length]));
+  return { data: start - offsets[0], offsets: copyIn(offsets) };
+}
+
+function foundExtent(column: BytesColumn): Extent {
+  const { offsets, length } = column;
+  const [min, max] = [bufferAt(column, kernel.minIndex()), bufferAt(column, kernel.maxIndex())];
+  return { min, max, sum: offsets[length] - offsets[0] };
+}
+
+function bufferAt(column: BytesColumn, row: number): Buffer {
+  const { buffer, byteOffset, length } = bytesAt(column, row);
+  return Buffer.from(buffer, byteOffset, length);
+}
