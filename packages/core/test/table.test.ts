@@ -19,6 +19,21 @@ describe('writing and reading', () => {
     expect(await read({ where: { id: 3 }, columns: ['key'] })).toEqual([{ key: 'b' }]);
   });
 
+  test('large writes keep their rows apart, awaited or not, though memory is reused', async () => {
+    const { table, read } = testTable();
+    const rows = range(4200).map((id) => ({ id, key: id % 7 === 0 ? null : `k${id}` }));
+    const writer = await table.writer();
+    const write = (start: number, end: number) => writer.write(rows.slice(start, end));
+    await write(0, 1000);
+    await write(1000, 1100);
+    await write(1100, 2000);
+    await Promise.all([write(2000, 3000), write(3000, 3600)]);
+    await expect(writer.write([...rows, { id: 'x' }])).rejects.toThrow('rows[4200]');
+    await write(3600, 4200);
+    await writer.finish();
+    expect(await read()).toEqual(rows);
+  });
+
   test('rows are invisible until committed, and `await using` commits', async () => {
     const { table, fileIds } = testTable();
     {

@@ -41,9 +41,25 @@ export function columnFromValues(
 
 /** A missing property is NULL. One that names no column is an error, so nothing is lost unseen. */
 export function batchFromRows(schema: Schema, rows: readonly object[]): Batch {
+  return batchFiller(schema, rows.length)(rows);
+}
+
+/** Like `batchFromRows`, but each batch takes over the memory of the one before. */
+export type BatchFiller = (rows: readonly object[]) => Batch;
+
+export function batchFiller(schema: Schema, usualLength: number): BatchFiller {
   const type = { kind: 'ROW', nullable: false, fields: schema } as const;
-  const builder = createBuilder(type, rows.length) as StructBuilder;
-  const [push] = rowConverter(builder, '', rows.length);
+  const builder = createBuilder(type, usualLength) as StructBuilder;
+  const [push] = rowConverter(builder, '', usualLength);
+  return (rows) => {
+    builder.truncate(0);
+    const kinds = pushRows(rows, push);
+    return { schema, length: rows.length, columns: builder.finish().children, kinds };
+  };
+}
+
+/** Returns their kinds, if any has one. */
+function pushRows(rows: readonly object[], push: Converter[0]): Uint8Array | undefined {
   let kinds: Uint8Array | undefined;
   let row = 0;
   try {
@@ -57,7 +73,7 @@ export function batchFromRows(schema: Schema, rows: readonly object[]): Batch {
   } catch (error) {
     throw placed(error, `rows[${row}]`);
   }
-  return { schema, length: rows.length, columns: builder.finish().children, kinds };
+  return kinds;
 }
 
 function kindIndex(op: unknown): number {

@@ -3,11 +3,12 @@ import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { TABLE_SINK, type CheckpointCoordinator } from '../checkpoint/coordinator';
 import { showValue } from '../data/bad-value';
-import type { Batch } from '../data/batch';
+import { batchBytes, type Batch } from '../data/batch';
 import { isValid, type TemporalColumn } from '../data/column';
 import { Limiter } from '../data/concurrency';
 import { SiltError, messageOf } from '../data/error';
-import { batchFromRows } from '../data/from-values';
+import { batchFiller, type BatchFiller } from '../data/from-values';
+import { FEWEST_ROWS_TO_GENERATE } from '../data/generate';
 import type { Json } from '../data/json';
 import { repeat } from '../data/repeat';
 import { formatType, type Schema } from '../data/types';
@@ -32,6 +33,7 @@ export interface WritableOptions<Input, Position> {
 
 /** How many single rows are gathered for one write. */
 export const ROWS_PER_WRITE = 4096;
+const MOST_SPARE_BYTES = 4 * 2 ** 20;
 
 /** The column that the watermark follows, and by how many milliseconds it lags. */
 export interface WatermarkRule {
@@ -65,6 +67,8 @@ export class TableWriter<
   #watermark: number | undefined;
   #lastWrite: number;
   #ended: Promise<void> | undefined;
+  /** Memory to fill again. New arrays for each batch would set off collections of the whole heap. */
+  #spare: BatchFiller | undefined;
   #failure: Promise<unknown> | undefined;
 
   /** Writers come from `Table.writer`. */
@@ -103,7 +107,13 @@ export class TableWriter<
         },
       );
     }
-    await this.#take(batchFromRows(this.#setup.schema, rows), options);
+    const fill = this.#spare ?? batchFiller(this.#setup.schema, rows.length);
+    this.#spare = undefined;
+    const batch = fill(rows);
+    const isFree = await this.#take(batch, options);
+    const isWorthKeeping =
+      batch.length >= FEWEST_ROWS_TO_GENERATE && batchBytes(batch) <= MOST_SPARE_BYTES;
+    if (isFree && isWorthKeeping) this.#spare = fill;
   }
 
   /** Like `write`, for a batch with the table's columns. */
@@ -153,9 +163,12 @@ export class TableWriter<
     await this.close();
   }
 
-  /** Up to `writer.write` this must not wait: the rows and their position go in as one. */
-  #take(batch: Batch, { position }: WriteOptions<Position> = {}): Promise<void> {
-    if (this.#failure || this.#ended) return this.#checkOpen();
+  /**
+   * Up to `writer.write` this must not wait: the rows and their position go in as one.
+   * Resolves true if the batch's memory is free again.
+   */
+  async #take(batch: Batch, { position }: WriteOptions<Position> = {}): Promise<boolean> {
+    if (this.#failure || this.#ended) await this.#checkOpen();
     const { env, sink, writer, watermark, acceptsChanges } = this.#setup;
     if (!acceptsChanges && batch.kinds?.some((kind) => kind !== 0)) {
       throw new SiltError(
@@ -179,7 +192,7 @@ export class TableWriter<
       value: batch.length,
       labels: sink.labels,
     });
-    return this.#guarded(async () => void (await writing));
+    return this.#guarded(() => writing);
   }
 
   #checkPosition(position: Position | undefined): Json {
@@ -248,7 +261,7 @@ export class TableWriter<
       throw new SiltError('INVALID_ARGUMENT', 'the writer is closed.', { cure: 'Open a new one.' });
   }
 
-  async #guarded(step: () => Promise<void>): Promise<void> {
+  async #guarded<Result>(step: () => Promise<Result>): Promise<Result> {
     try {
       if (!this.#failure) return await step();
     } catch (error) {

@@ -36,7 +36,11 @@ export function writerFormat(columns: Schema, options: AvroOptions): WriterForma
     codec: codecNamed(options.codec),
     blockSize: options['block-size'],
   };
-  return { suffix: '.avro', createBulkWriter: (output) => new ContainerWriter(settings, output) };
+  return {
+    suffix: '.avro',
+    copiesRows: true,
+    createBulkWriter: (output) => new ContainerWriter(settings, output),
+  };
 }
 
 function header(metadata: Readonly<Record<string, string>>): Uint8Array {
