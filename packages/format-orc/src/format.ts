@@ -43,6 +43,13 @@ export const BIT_WIDTHS = [
   ...[26, 28, 30, 32, 40, 48, 56, 64],
 ];
 
+/** ORC puts a byte's highest bit first, and a column its lowest. */
+export const REVERSED_BITS = Uint8Array.from({ length: 256 }, (_, byte) => {
+  let reversed = 0;
+  for (let bit = 0; bit < 8; bit++) reversed |= ((byte >>> bit) & 1) << (7 - bit);
+  return reversed;
+});
+
 /** Timestamps count from the start of 2015 in the writer's time zone. */
 export const EPOCH_SECONDS = 1_420_070_400;
 

@@ -26,6 +26,10 @@ interface Exports extends Record<
   ): void;
   findInt64Extremes(values: Address, count: number): void;
   findTextExtremes(data: Address, offsets: Address, rows: Address, count: number): void;
+  measureDoubles(values: Address, count: number): number;
+  measureTimestamps(millis: Address, nanos: Address, count: number): void;
+  minimum(): number;
+  maximum(): number;
   minIndex(): number;
   maxIndex(): number;
   numberDistinct(

@@ -1,4 +1,4 @@
-import { SHORTEST_REPEAT } from '../format';
+import { REVERSED_BITS, SHORTEST_REPEAT } from '../format';
 import type { Input, Positions, Seekable } from './input';
 import { damaged } from './errors';
 
@@ -50,12 +50,6 @@ export class ByteDecoder implements Seekable {
   }
 }
 
-const REVERSED = Uint8Array.from({ length: 256 }, (_, byte) => {
-  let reversed = 0;
-  for (let bit = 0; bit < 8; bit++) reversed |= ((byte >>> bit) & 1) << (7 - bit);
-  return reversed;
-});
-
 export class BitDecoder implements Seekable {
   readonly #bytes: ByteDecoder;
   #lastByte = 0;
@@ -79,7 +73,7 @@ export class BitDecoder implements Seekable {
     const bitmap = new Uint8Array((count + 7) >>> 3);
     for (let at = 0; at < bitmap.length; at++) {
       const next = at + 1 < stored.length ? stored[at + 1] : 0;
-      bitmap[at] = REVERSED[((stored[at] << used) | (next >>> (8 - used))) & 0xff];
+      bitmap[at] = REVERSED_BITS[((stored[at] << used) | (next >>> (8 - used))) & 0xff];
     }
     if (count & 7) bitmap[bitmap.length - 1] &= (1 << (count & 7)) - 1;
     this.#lastByte = stored[stored.length - 1];

@@ -8,6 +8,7 @@ import {
 } from '@silt/core/columnar';
 import { Encoding, StreamKind } from '../format';
 import type { ColumnEncoding } from '../messages';
+import type { Compressor } from './compressor';
 import {
   booleanWriter,
   byteWriter,
@@ -66,6 +67,10 @@ export class ColumnWriter {
     group.count += values.length;
     group.hasNull ||= values.length < column.length;
     if (values.length > 0) group.include(this.#values.write(values));
+  }
+
+  drain(compressor: Compressor): void {
+    this.#values.drain(compressor);
   }
 
   measure(usage: Usage): void {

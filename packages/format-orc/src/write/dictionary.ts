@@ -27,11 +27,12 @@ export class Dictionary {
     const numbers = this.numbers(this.valueCount, this.valueCount + length);
     this.#numbers.length += 4 * length;
     const view = new DataView(data.buffer, data.byteOffset, data.length);
+    const known = new Int32Array(firstRows.length);
     for (let index = 0; index < firstRows.length; index++) {
       const row = firstRows[index];
-      numbers[row] = this.#numberOf(data, view, offsets[row], offsets[row + 1]);
+      known[index] = this.#numberOf(data, view, offsets[row], offsets[row + 1]);
     }
-    copyFromFirstRows(numbers, indexes, firstRows);
+    gather(known, indexes, numbers);
   }
 
   measure(usage: Usage): void {
@@ -87,8 +88,8 @@ export class Dictionary {
   }
 }
 
-function copyFromFirstRows(numbers: Int32Array, indexes: Int32Array, firstRows: Int32Array): void {
-  for (let row = 0; row < numbers.length; row++) numbers[row] = numbers[firstRows[indexes[row]]];
+function gather(source: Int32Array, indexes: Int32Array, target: Int32Array): void {
+  for (let row = 0; row < target.length; row++) target[row] = source[indexes[row]];
 }
 
 function hashOf(view: DataView, start: number, end: number): number {

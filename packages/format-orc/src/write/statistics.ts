@@ -5,6 +5,7 @@ import {
   type DecimalColumn,
   type NumberArray,
 } from '@silt/core/columnar';
+import { allocate, kernel, kernelBytes } from '../kernel';
 import { encode, type Statistics } from '../messages';
 import type { Node } from './schema';
 
@@ -127,15 +128,11 @@ function textAbove(prefix: Buffer): Buffer | undefined {
 
 /** NaN is left out of the bounds. Readers learn of it from the sum. */
 export function numberExtent(values: NumberArray): Extent {
-  let min = Infinity;
-  let max = -Infinity;
-  let sum = 0;
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    if (value < min) min = value;
-    if (value > max) max = value;
-    sum += value;
-  }
+  kernel.reset();
+  const doubles = allocate(8 * values.length);
+  new Float64Array(kernelBytes().buffer, doubles, values.length).set(values);
+  const sum = kernel.measureDoubles(doubles, values.length);
+  const [min, max] = [kernel.minimum(), kernel.maximum()];
   // Java orders -0 below 0.
   return min > max ? { sum } : { min: min === 0 ? -0 : min, max: max === 0 ? 0 : max, sum };
 }

@@ -1,6 +1,6 @@
-// The streams of a stripe while it is being written. They are compressed when it ends.
+// The streams of a stripe while it is being written.
 import { ByteWriter } from '@silt/core/columnar';
-import { LONGEST_RUN, SHORTEST_REPEAT } from '../format';
+import { LONGEST_RUN, REVERSED_BITS, SHORTEST_REPEAT } from '../format';
 import {
   allocate,
   copyIn,
@@ -9,17 +9,20 @@ import {
   type Address,
   type IntegerEncoder,
 } from '../kernel';
+import { Chunks, type Compressor } from './compressor';
 
 export interface EncodedStream {
   readonly kind: number;
+  /** What comes before `bytes`, and is compressed already. */
+  readonly drained?: Chunks;
   readonly bytes: Uint8Array;
-  /** Where each row group starts: an offset in `bytes`, then what its decoder must pass over. */
+  /** Where each row group starts: an offset before compression, then what its decoder must pass over. */
   readonly marks: readonly (readonly number[])[];
 }
 
 /** Adds up what the buffers of a stripe take. */
 export class Usage {
-  /** Bytes in use. */
+  /** Bytes in use, before compression. */
   size = 0;
   /** Bytes allocated. */
   held = 0;
@@ -35,6 +38,7 @@ export class Stream {
   readonly out = new ByteWriter(0);
   protected readonly kind: number;
   protected readonly marks: number[] = [];
+  #drained: Chunks | undefined;
 
   constructor(kind: number) {
     this.kind = kind;
@@ -42,15 +46,22 @@ export class Stream {
 
   /** A row group starts here. */
   mark(): void {
-    this.marks.push(this.out.length);
+    this.marks.push((this.#drained?.originalLength ?? 0) + this.out.length);
+  }
+
+  drain(compressor: Compressor): void {
+    if (compressor.canDrain(this.out)) compressor.drain(this.out, (this.#drained ??= new Chunks()));
   }
 
   measure(usage: Usage): void {
     usage.add(this.out);
+    usage.size += this.#drained?.originalLength ?? 0;
+    usage.held += this.#drained?.held ?? 0;
   }
 
   finish(): EncodedStream {
-    return { kind: this.kind, bytes: this.out.view(), marks: this.marks.map((at) => [at]) };
+    const marks = this.marks.map((at) => [at]);
+    return { kind: this.kind, drained: this.#drained, bytes: this.out.view(), marks };
   }
 }
 
@@ -128,6 +139,8 @@ export class IntegerStream extends Stream {
 
 /** Bytes, which get their run-length encoding at the end. */
 export class ByteRunStream extends Stream {
+  override drain(): void {}
+
   override finish(): EncodedStream {
     const { bytes, offsets } = encodeByteRuns(this.out.view(), this.marks);
     return { kind: this.kind, bytes, marks: offsets.map((at) => [at, 0]) };
@@ -146,17 +159,14 @@ export class BitStream extends Stream {
   writeValidity(validity: Uint8Array | null, length: number): void {
     const first = this.#extend(length);
     if (validity === null) return;
-    const { bytes } = this.out;
-    const start = Math.floor(first / 8);
-    for (let row = 0, bit = first % 8; row < length; row++, bit++) {
-      const isNull = ~(validity[row >>> 3] >>> (row & 7)) & 1;
-      bytes[start + (bit >>> 3)] ^= isNull << (7 - (bit & 7));
-    }
+    clearNulls(validity, length, this.out.bytes.subarray(Math.floor(first / 8)), first % 8);
   }
 
   override mark(): void {
     this.marks.push(this.#count);
   }
+
+  override drain(): void {}
 
   override finish(): EncodedStream {
     const cuts = this.marks.map((bit) => Math.floor(bit / 8));
@@ -178,6 +188,15 @@ export class BitStream extends Stream {
 
   #clear(bit: number): void {
     this.out.bytes[Math.floor(bit / 8)] &= ~(0x80 >>> (bit & 7));
+  }
+}
+
+/** Clears a bit for each NULL, from bit `shift` of the target on. */
+function clearNulls(validity: Uint8Array, length: number, target: Uint8Array, shift: number): void {
+  for (let at = 0, left = length; left > 0; at++, left -= 8) {
+    const nulls = REVERSED_BITS[~validity[at] & (0xff >>> Math.max(0, 8 - left))] << (8 - shift);
+    target[at] ^= nulls >>> 8;
+    if (nulls & 0xff) target[at + 1] ^= nulls;
   }
 }
 

@@ -1,6 +1,7 @@
 import type { TypeOf } from '@silt/core';
 import { ByteWriter, badValue, takeColumn, textAt, type BytesColumn } from '@silt/core/columnar';
 import { StreamKind } from '../format';
+import type { Compressor } from './compressor';
 import { Dictionary } from './dictionary';
 import type { Node } from './schema';
 import type { Extent } from './statistics';
@@ -52,6 +53,10 @@ export class TextWriter implements ValueWriter<BytesColumn> {
   mark(): void {
     if (this.#target instanceof Dictionary) this.#marks.push(this.#target.valueCount);
     else this.#target.mark();
+  }
+
+  drain(compressor: Compressor): void {
+    if (!(this.#target instanceof Dictionary)) this.#target.drain(compressor);
   }
 
   measure(usage: Usage): void {

@@ -4,7 +4,7 @@ import { Encoding, StreamKind } from '../format';
 import { encode, type StripeInformation } from '../messages';
 import type { OrcOptions } from '../options';
 import { ColumnWriter, type EncodedColumn } from './column-writer';
-import type { Compressor } from './compressor';
+import type { Chunks, Compressor } from './compressor';
 import type { Node } from './schema';
 import { Summary } from './statistics';
 import { Usage } from './streams';
@@ -22,7 +22,7 @@ export interface Layout {
 interface StoredStream {
   readonly kind: number;
   readonly column: number;
-  readonly bytes: Uint8Array;
+  readonly chunks: Chunks;
 }
 
 const VERSIONS = {
@@ -68,7 +68,10 @@ export class StripeWriter {
     this.#leftInGroup -= rows.length;
     this.rowCount += rows.length;
     this.usage = new Usage();
-    for (const column of this.#columns) column.measure(this.usage);
+    for (const column of this.#columns) {
+      column.drain(this.#layout.compressor);
+      column.measure(this.usage);
+    }
   }
 
   /** Sends the stripe to the output. There is a summary for each column. */
@@ -79,20 +82,23 @@ export class StripeWriter {
     const indexes = stored.flatMap(({ index }) => index ?? []);
     const data = stored.flatMap(({ streams }) => streams);
     const footer = encode('StripeFooter', {
-      streams: [...indexes, ...data].map((stream) => ({ ...stream, length: stream.bytes.length })),
+      streams: [...indexes, ...data].map(({ chunks, ...stream }) => ({
+        ...stream,
+        length: chunks.length,
+      })),
       columns: columns.map(({ encoding }) => encoding),
       writerTimezone: zoneName(this.#hoursWest),
     });
-    const send = (parts: readonly { bytes: Uint8Array }[]): number => {
+    const send = (streams: readonly { chunks: Chunks }[]): number => {
       const start = output.position;
-      for (const { bytes } of parts) output.write(bytes);
+      for (const part of streams.flatMap(({ chunks }) => chunks.parts)) output.write(part);
       return output.position - start;
     };
     const information = {
       offset: output.position,
       indexLength: send(indexes),
       dataLength: send(data),
-      footerLength: send([compressor.compress(footer)]),
+      footerLength: send([{ chunks: compressor.finish(footer) }]),
       numberOfRows: this.rowCount,
     };
     return { information, summaries: columns.map(({ groups }) => total(groups)) };
@@ -104,20 +110,20 @@ export class StripeWriter {
   ): { streams: StoredStream[]; index?: StoredStream } {
     const { compressor, nodes, stride } = this.#layout;
     const positions = groups.map((): number[] => []);
-    const stored = streams.map(({ kind, bytes, marks }) => {
-      const compressed = compressor.compress(bytes);
+    const stored = streams.map(({ kind, drained, bytes, marks }) => {
+      const chunks = compressor.finish(bytes, drained);
       marks.forEach(([offset, ...skipped], group) => {
-        positions[group].push(...compressed.locate(offset), ...skipped);
+        positions[group].push(...compressor.locate(chunks, offset), ...skipped);
       });
-      return { kind, column, bytes: compressed.bytes };
+      return { kind, column, chunks };
     });
     if (stride === 0) return { streams: stored };
     const entry = groups.map((summary, group) => ({
       positions: positions[group],
       statistics: summary.encode(nodes[column]),
     }));
-    const { bytes } = compressor.compress(encode('RowIndex', { entry }));
-    return { streams: stored, index: { kind: StreamKind.ROW_INDEX, column, bytes } };
+    const chunks = compressor.finish(encode('RowIndex', { entry }));
+    return { streams: stored, index: { kind: StreamKind.ROW_INDEX, column, chunks } };
   }
 }
 

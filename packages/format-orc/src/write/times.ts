@@ -4,7 +4,6 @@ import { isValid, type Column, type TemporalColumn } from '@silt/core/columnar';
 import { EPOCH_SECONDS, StreamKind } from '../format';
 import { allocate, copyIn, kernel, wordsAt } from '../kernel';
 import { numberAt, setNumber } from '../words';
-import type { Extent } from './statistics';
 import { IntegerStream } from './streams';
 import { valueWriter, type StripeSettings, type ValueWriter } from './value-writer';
 
@@ -38,24 +37,13 @@ export function timestampWriter(settings: StripeSettings): ValueWriter<TemporalC
     const shift = type.kind === 'TIMESTAMP' ? settings.hoursWest * 3600 : 0;
     kernel.reset();
     const [wholes, parts] = [allocate(8 * length), allocate(8 * length)];
-    const finer = nanos ? copyIn(nanos) : 0;
-    kernel.splitTimestamps(copyIn(millis), finer, length, shift, EPOCH_SECONDS, wholes, parts);
+    const [staged, finer] = [copyIn(millis), nanos ? copyIn(nanos) : 0];
+    kernel.splitTimestamps(staged, finer, length, shift, EPOCH_SECONDS, wholes, parts);
     seconds.writeStaged(wholes, length);
     fractions.writeStaged(parts, length);
-    return timestampExtent(column);
+    kernel.measureTimestamps(staged, finer, length);
+    return { min: kernel.minimum(), max: kernel.maximum() };
   });
-}
-
-function timestampExtent({ millis, nanos, length }: TemporalColumn): Extent {
-  let min = Infinity;
-  let max = -Infinity;
-  for (let row = 0; row < length; row++) {
-    const milli = millis[row];
-    if (milli < min) min = milli;
-    // Bounds are in milliseconds, and old readers do not allow for finer digits.
-    if (milli >= max) max = nanos !== null && nanos[row] > 0 ? milli + 1 : milli;
-  }
-  return { min, max };
 }
 
 /**

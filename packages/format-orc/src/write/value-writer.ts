@@ -1,6 +1,7 @@
 import type { Column } from '@silt/core/columnar';
 import type { IntegerEncoder } from '../kernel';
 import type { ColumnEncoding } from '../messages';
+import type { Compressor } from './compressor';
 import type { Extent } from './statistics';
 import type { EncodedStream, Stream, Usage } from './streams';
 
@@ -10,6 +11,8 @@ export interface ValueWriter<Values extends Column = Column> {
   write(column: Values): Extent;
   /** A row group starts here. */
   mark(): void;
+  /** Compresses what it can already. */
+  drain(compressor: Compressor): void;
   measure(usage: Usage): void;
   /** Gives the streams in the order in which the row index has their positions. */
   finish(): { readonly encoding: ColumnEncoding; readonly streams: readonly EncodedStream[] };
@@ -34,6 +37,7 @@ export function valueWriter<Values extends Column>(
   return {
     write,
     mark: () => streams.forEach((stream) => stream.mark()),
+    drain: (compressor) => streams.forEach((stream) => stream.drain(compressor)),
     measure: (usage) => streams.forEach((stream) => stream.measure(usage)),
     finish: () => ({ encoding: { kind: encoding }, streams: streams.map((s) => s.finish()) }),
   };

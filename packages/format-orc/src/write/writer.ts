@@ -19,7 +19,11 @@ export function writerFormat({ schema, options }: WriterContext<typeof OPTIONS>)
     compressor: new Compressor(options),
     stride: options['create.index'] ? options['row.index.stride'] : 0,
   };
-  return { suffix: '.orc', createBulkWriter: (output) => new OrcWriter(output, layout) };
+  return {
+    suffix: '.orc',
+    copiesRows: true,
+    createBulkWriter: (output) => new OrcWriter(output, layout),
+  };
 }
 
 class OrcWriter implements BulkWriter {
@@ -75,8 +79,8 @@ class OrcWriter implements BulkWriter {
   finish(): void {
     this.flush();
     const { compressor, options } = this.#layout;
-    const metadata = compressor.compress(Buffer.concat(this.#stripeStatistics)).bytes;
-    const footer = compressor.compress(this.#footer()).bytes;
+    const metadata = compressor.compress(Buffer.concat(this.#stripeStatistics));
+    const footer = compressor.compress(this.#footer());
     const postScript = encode('PostScript', {
       footerLength: footer.length,
       compression: COMPRESSIONS.indexOf(options.compress),
