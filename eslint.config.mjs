@@ -14,6 +14,8 @@ export default tseslint.config(
       '@typescript-eslint/no-require-imports': 'off',
     },
   },
+  // AssemblyScript's integers have 64 bits.
+  { files: ['**/kernel/*.ts'], rules: { 'no-loss-of-precision': 'off' } },
   {
     files: ['**/src/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],

@@ -12,7 +12,7 @@ const stored = memory.data(8 * (LONGEST_RUN + 8));
 
 export function encodeV2(values: usize, count: u32, signed: bool, target: usize): usize {
   let to = target;
-  for (let start: u32 = 0, length: u32 = 0; start < count; start += length) {
+  for (let start: u32 = 0, length: u32; start < count; start += length) {
     const run = values + start * 8;
     const limit = min(count - start, LONGEST_RUN);
     length = repeatLength(run, limit);
@@ -29,7 +29,7 @@ export function encodeV2(values: usize, count: u32, signed: bool, target: usize)
 
 export function encodeV1(values: usize, count: u32, signed: bool, target: usize): usize {
   let to = target;
-  for (let start: u32 = 0, length: u32 = 0; start < count; start += length) {
+  for (let start: u32 = 0, length: u32; start < count; start += length) {
     const run = values + start * 8;
     const limit = min<u32>(count - start, 128);
     length = repeatLength(run, limit);
