@@ -12,27 +12,28 @@ const stored = memory.data(8 * (LONGEST_RUN + 8));
 
 export function encodeV2(values: usize, count: u32, signed: bool, target: usize): usize {
   let to = target;
-  for (let start: u32 = 0, length: u32; start < count; start += length) {
+  for (let start: u32 = 0; start < count;) {
     const run = values + start * 8;
     const limit = min(count - start, LONGEST_RUN);
-    length = repeatLength(run, limit);
+    let length = repeatLength(run, limit);
     if (length >= SHORTEST_REPEAT && length <= LONGEST_SHORT_REPEAT) {
       to = writeShortRepeat(run, length, signed, to);
-      continue;
+    } else {
+      if (length < SHORTEST_REPEAT) length = nextRepeat(run, limit);
+      const end = writeDeltas(run, length, signed, to);
+      to = end ? end : writeDirect(run, length, signed, to);
     }
-    if (length < SHORTEST_REPEAT) length = nextRepeat(run, limit);
-    const end = writeDeltas(run, length, signed, to);
-    to = end ? end : writeDirect(run, length, signed, to);
+    start += length;
   }
   return to;
 }
 
 export function encodeV1(values: usize, count: u32, signed: bool, target: usize): usize {
   let to = target;
-  for (let start: u32 = 0, length: u32; start < count; start += length) {
+  for (let start: u32 = 0; start < count;) {
     const run = values + start * 8;
     const limit = min<u32>(count - start, 128);
-    length = repeatLength(run, limit);
+    let length = repeatLength(run, limit);
     const repeats = length >= SHORTEST_REPEAT;
     if (!repeats) length = nextRepeat(run, limit);
     store<u8>(to++, repeats ? length - SHORTEST_REPEAT : 256 - length);
@@ -41,6 +42,7 @@ export function encodeV1(values: usize, count: u32, signed: bool, target: usize)
     for (let index: u32 = 0; index < written; index++) {
       to = writeVarint(storedForm(valueAt(run, index), signed), to);
     }
+    start += length;
   }
   return to;
 }
