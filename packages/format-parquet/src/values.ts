@@ -1,5 +1,5 @@
 // Values that are not NULL, in their physical type: those of a page, a batch or a dictionary.
-import { SLACK, bytesOf, viewOf } from './bits';
+import { bytesOf } from './bits';
 import { thrift } from './thrift/newer-fields';
 
 const { Type } = thrift;
@@ -15,7 +15,6 @@ export function createValues(type: number): Values {
 
 const NO_WORDS = new Int32Array(0);
 const NO_BYTES = new Uint8Array(0);
-const NO_VIEW = viewOf(NO_BYTES);
 const FIRST_OFFSET = new Int32Array(1);
 
 /** In bytes. Allocating takes as long as a hundred values do, so arrays skip the smallest sizes. */
@@ -63,13 +62,12 @@ export class WordValues {
   }
 }
 
-/** Byte strings, one after another and followed by `SLACK`. */
+/** Byte strings, one after another. */
 export class BinaryValues {
   /** FIXED_LEN_BYTE_ARRAY values are stored without their length. */
   readonly fixedLength: boolean;
   offsets = FIRST_OFFSET;
   data = NO_BYTES;
-  view = NO_VIEW;
   count = 0;
 
   constructor(fixedLength: boolean) {
@@ -91,9 +89,7 @@ export class BinaryValues {
   /** Makes room for `count` more values with `size` bytes in all. */
   reserve(count: number, size: number): void {
     this.offsets = withRoom(this.offsets, this.count + count + 1);
-    if (this.end + size + SLACK <= this.data.length) return;
-    this.data = withRoom(this.data, this.end + size + SLACK);
-    this.view = viewOf(this.data);
+    this.data = withRoom(this.data, this.end + size);
   }
 
   bytesAt(index: number): Buffer {

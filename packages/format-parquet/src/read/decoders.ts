@@ -1,10 +1,11 @@
 // A decoder for each encoding of values. Each serves one page and is read a part at a time.
 import { SiltError } from '@silt/core';
 import { copyBytes } from '@silt/core/columnar';
-import { SLACK, bytesOf, copyValue, viewOf } from '../bits';
+import { bytesOf } from '../bits';
 import { ByteCursor, damaged } from '../byte-cursor';
 import { nameIn, thrift } from '../thrift/newer-fields';
 import { withRoom, type BinaryValues, type Values, type WordValues } from '../values';
+import { copySized } from './byte-strings';
 import { DeltaDecoder } from './delta';
 import { HybridDecoder } from './hybrid';
 import { MOST_BYTES, batchTooLarge } from './limits';
@@ -85,27 +86,7 @@ function readFixed(cursor: ByteCursor, length: number, count: number, to: Binary
 function readPlainBinary(cursor: ByteCursor, count: number, to: BinaryValues): void {
   if (count * 4 > cursor.remaining) throw damaged('its data ends too soon');
   reserve(to, count, cursor.remaining);
-  cursor.position = copySized(cursor.bytes, cursor.position, count, to);
-  to.count += count;
-}
-
-/** Copies values that each follow their length, and returns where the last one ends. */
-function copySized(bytes: Buffer, start: number, count: number, to: BinaryValues): number {
-  const source = viewOf(bytes);
-  const size = bytes.length;
-  const { offsets, view, data } = to;
-  let from = start;
-  let end = to.end;
-  for (let index = to.count + 1, last = to.count + count; index <= last; index++) {
-    const length = from + 4 <= size ? source.getInt32(from, true) : -1;
-    from += 4;
-    if (length < 0 || length > size - from) throw damaged('a value runs past the end of its page');
-    if (length + SLACK <= size - from) copyValue(source, from, view, end, length);
-    else copyBytes(bytes, from, from + length, data, end);
-    from += length;
-    offsets[index] = end += length;
-  }
-  return from;
+  copySized(cursor, count, to);
 }
 
 function plainBooleans(bytes: Buffer): ValueDecoder {

@@ -1,6 +1,6 @@
-import { copyValue } from '../bits';
 import { damaged } from '../byte-cursor';
 import { BinaryValues, createValues, withRoom, type Values, type WordValues } from '../values';
+import { gatherEntries } from './byte-strings';
 import { plainDecoder, reserve, type ValueDecoder } from './decoders';
 import { HybridDecoder } from './hybrid';
 import type { StoredLeaf } from './tree';
@@ -39,9 +39,9 @@ export class Dictionary {
 
   #appendBinary(entries: BinaryValues, count: number, to: BinaryValues): void {
     const { longest } = this;
-    reserve(to, count, longest <= SHORT_ENTRY ? count * longest : sizeOf(entries, indexes, count));
-    gatherBinary(entries, indexes, count, to);
-    to.count += count;
+    const size = longest <= SHORT_ENTRY ? count * longest : sizeOf(entries, indexes, count);
+    reserve(to, count, size);
+    gatherEntries(entries, indexes.subarray(0, count), size, to);
   }
 }
 
@@ -55,25 +55,6 @@ function sizeOf({ offsets }: BinaryValues, chosen: Int32Array, count: number): n
   let size = 0;
   for (let i = 0; i < count; i++) size += offsets[chosen[i] + 1] - offsets[chosen[i]];
   return size;
-}
-
-function gatherBinary(
-  entries: BinaryValues,
-  chosen: Int32Array,
-  count: number,
-  to: BinaryValues,
-): void {
-  const { offsets, view } = entries;
-  const { offsets: ends, view: target } = to;
-  const first = to.count + 1;
-  let end = to.end;
-  for (let i = 0; i < count; i++) {
-    const index = chosen[i];
-    const from = offsets[index];
-    const length = offsets[index + 1] - from;
-    copyValue(view, from, target, end, length);
-    ends[first + i] = end += length;
-  }
 }
 
 function appendWords({ words, width }: WordValues, count: number, to: WordValues): void {

@@ -4,7 +4,7 @@ import { thrift } from '../thrift/newer-fields';
 import type { ColumnMetaData, PageEncodingStats } from '../thrift/structures';
 import { writeIndexes } from './dictionary';
 import { encodeValues } from './encode';
-import { kernel, stage } from './kernel';
+import { kernel, stage } from '../kernel';
 import { Levels } from './levels';
 import { dataPage, dictionaryEncoding, dictionaryPage, type Page } from './pages';
 import type { Leaf } from './schema';

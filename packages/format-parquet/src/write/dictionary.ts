@@ -2,7 +2,7 @@ import type { ByteWriter } from '@silt/core/columnar';
 import { bitWidth, bytesOf } from '../bits';
 import { BinaryValues, type Values } from '../values';
 import { writeBits } from './hybrid';
-import { bytesAt, kernel, stage, type Staged } from './kernel';
+import { bytesAt, kernel, stage, type Staged } from '../kernel';
 
 /**
  * A dictionary is given up if the first values of a chunk are nearly all distinct. These figures

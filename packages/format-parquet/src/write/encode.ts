@@ -5,7 +5,7 @@ import { thrift } from '../thrift/newer-fields';
 import { BinaryValues, type WordValues } from '../values';
 import { writeDeltas, writeSharedPrefixes } from './delta';
 import { writeBits, writeSized } from './hybrid';
-import { copyIn, copyOut, kernel, type Staged } from './kernel';
+import { copyIn, copyOut, kernel, type Staged } from '../kernel';
 import type { Settings } from './settings';
 
 const { Encoding, Type } = thrift;

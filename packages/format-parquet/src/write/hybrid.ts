@@ -1,7 +1,7 @@
 // The hybrid of run-length encoding and bit-packing, for levels and dictionary indexes.
 import type { ByteWriter } from '@silt/core/columnar';
 import { writeVarint } from '../varint';
-import { copyOut, kernel, type Packing } from './kernel';
+import { copyOut, kernel, type Packing } from '../kernel';
 
 /**
  * @param packing The kernel's function: for bytes, for words, or for words with no runs.

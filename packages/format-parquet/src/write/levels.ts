@@ -1,7 +1,7 @@
 import type { ByteWriter } from '@silt/core/columnar';
 import { bitWidth } from '../bits';
 import { writeBits, writeRun } from './hybrid';
-import { copyIn } from './kernel';
+import { copyIn } from '../kernel';
 import { withRoom } from '../values';
 
 const NO_LEVELS = new Uint8Array(0);

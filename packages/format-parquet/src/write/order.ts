@@ -1,5 +1,5 @@
 // The sort order of each physical type, for the minimum and maximum of a column chunk.
-import { kernel, type ExtremesSearch, type Staged } from './kernel';
+import { kernel, type ExtremesSearch, type Staged } from '../kernel';
 
 export type Extremes = readonly [min: Buffer, max: Buffer];
 

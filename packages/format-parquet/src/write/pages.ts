@@ -6,7 +6,7 @@ import { serialize } from '../thrift/protocol';
 import type { PageHeader, Struct } from '../thrift/structures';
 import { writePlain } from './encode';
 import { writeSized } from './hybrid';
-import type { Staged } from './kernel';
+import type { Staged } from '../kernel';
 import type { Levels } from './levels';
 import { scratchPage } from './scratch';
 import type { Settings } from './settings';

@@ -1,6 +1,6 @@
 import { thrift } from '../thrift/newer-fields';
 import type { Statistics } from '../thrift/structures';
-import type { Staged } from './kernel';
+import type { Staged } from '../kernel';
 import type { Order } from './order';
 
 /** Gathers the minimum and maximum of a column chunk. */

@@ -1,9 +1,9 @@
-// Drives the loops in the `kernel` folder. All the writers of a thread share one instance, and each
-// use of it ends before the writer returns.
+// Drives the loops in the `kernel` folder. All the readers and writers of a thread share one
+// instance, and each use of it ends before they return.
 import { startKernel, type ByteWriter } from '@silt/core/columnar';
-import { bytesOf } from '../bits';
-import { KERNEL } from '../kernel.generated';
-import { BinaryValues, type Values } from '../values';
+import { bytesOf } from './bits';
+import { KERNEL } from './kernel.generated';
+import { BinaryValues, type Values } from './values';
 
 type Address = number;
 export type ExtremesSearch =
@@ -19,6 +19,22 @@ interface Exports
   allocate(size: number): Address;
   createValues(count: number, data: Address, width: number, offsets: Address): Address;
   writeWithLengths(values: Address, to: Address): Address;
+  copySized(
+    bytes: Address,
+    size: number,
+    count: number,
+    to: Address,
+    ends: Address,
+    base: number,
+  ): number;
+  gatherEntries(
+    data: Address,
+    offsets: Address,
+    chosen: Address,
+    count: number,
+    to: Address,
+    base: number,
+  ): void;
   minIndex(): number;
   maxIndex(): number;
   startDictionary(mostEntries: number): void;
