@@ -43,11 +43,14 @@ export class PartitionAssigner {
     const ids = new Array<string>(length);
     const ends = new Array<number>(length);
     let runs = 0;
-    for (let row = 0; row < length; row++) {
+    for (let row = 0, lastLow = 0, lastHigh = 0; row < length; row++) {
       const low = words[isWide ? 2 * row : row];
       const high = isWide ? words[2 * row + 1] : 0;
-      const id = cache.get(low, high) ?? cache.set(low, high, this.#idOf(columns, parts, row));
-      if (runs === 0 || id !== ids[runs - 1]) ids[runs++] = id;
+      if (row === 0 || low !== lastLow || high !== lastHigh) {
+        ids[runs++] = cache.get(low, high) ?? cache.set(low, high, this.#idOf(columns, parts, row));
+        lastLow = low;
+        lastHigh = high;
+      }
       ends[runs - 1] = row + 1;
     }
     ids.length = ends.length = runs;
