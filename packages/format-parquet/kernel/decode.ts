@@ -1,5 +1,22 @@
-// The loops that decode byte strings. They trust their arguments, but not what the page says.
+// The loops that decode a page. They trust their arguments, but not what the page says.
 import { copyValue } from './values';
+
+/** Unpacks numbers of 1 to 32 bits, lowest bit first, and returns the largest. */
+export function unpack(bytes: usize, firstBit: u32, width: u32, count: u32, to: usize): u32 {
+  const mask = u32.MAX_VALUE >>> (32 - width);
+  let largest: u32 = 0;
+  for (let index: u32 = 0, bit = firstBit; index < count; index++, bit += width) {
+    const value = u32(load<u64>(bytes + (bit >>> 3)) >>> u64(bit & 7)) & mask;
+    store<u32>(to + index * 4, value);
+    if (value > largest) largest = value;
+  }
+  return largest;
+}
+
+export function repeat(value: u32, count: u32, to: usize): void {
+  const values = i32x4.splat(value);
+  for (let index: u32 = 0; index < count; index += 4) v128.store(to + index * 4, values);
+}
 
 /**
  * Copies PLAIN byte strings, and to `ends` the offset after each, from `base`. It stops before one

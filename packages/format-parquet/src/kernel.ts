@@ -19,6 +19,8 @@ interface Exports
   allocate(size: number): Address;
   createValues(count: number, data: Address, width: number, offsets: Address): Address;
   writeWithLengths(values: Address, to: Address): Address;
+  unpack(bytes: Address, firstBit: number, width: number, count: number, to: Address): number;
+  repeat(value: number, count: number, to: Address): void;
   copySized(
     bytes: Address,
     size: number,

@@ -39,3 +39,22 @@ test('a filter never skips a row that passes it', async () => {
     { seed: 2, numRuns: runs(40) },
   );
 });
+
+test.each([true, false])(
+  'texts of very different lengths come back, with a dictionary: %s',
+  async (dictionary) => {
+    const lengths = new Map([
+      [0, 70_000],
+      [500, 65_532],
+      [999, 600],
+    ]);
+    const rows = Array.from({ length: 20_000 }, (_, id) => ({
+      text: id % 11 === 5 ? null : `${id % 700}`.padEnd(lengths.get(id) ?? id % 70, 'x'),
+    }));
+    const columns = { text: 'STRING' };
+    const file = writeRows(columns, rows, { 'enable.dictionary': dictionary });
+    for (const size of [100, 20_000]) {
+      expect(await readRows(file, { columns, options: { 'batch-size': size } })).toEqual(rows);
+    }
+  },
+);

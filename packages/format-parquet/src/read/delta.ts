@@ -1,6 +1,5 @@
 import { viewOf } from '../bits';
 import { ByteCursor, damaged } from '../byte-cursor';
-import { bitsAt } from './hybrid';
 
 /** Writers use blocks of 128 to 2,048 values. */
 const LARGEST_BLOCK = 2 ** 20;
@@ -122,4 +121,14 @@ function readZigzag(cursor: ByteCursor, words: Int32Array): void {
   const sign = -(low & 1);
   words[0] = ((low >>> 1) | (high << 31)) ^ sign;
   words[1] = (high >>> 1) ^ sign;
+}
+
+/** Up to 32 bits, from bit `shift` of a byte on. It touches no byte that it does not need. */
+function bitsAt(view: DataView, byte: number, shift: number, width: number): number {
+  if (width === 0) return 0;
+  let value = view.getUint8(byte) >>> shift;
+  for (let have = 8 - shift, at = byte + 1; have < width; have += 8, at++) {
+    value |= view.getUint8(at) << have;
+  }
+  return value & (-1 >>> (32 - width));
 }

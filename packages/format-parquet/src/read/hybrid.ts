@@ -1,5 +1,6 @@
-import { viewOf } from '../bits';
+import { bytesOf } from '../bits';
 import { ByteCursor, damaged } from '../byte-cursor';
+import { bytesAt, copyIn, kernel } from '../kernel';
 
 /** A source of small whole numbers: levels, dictionary indexes or booleans. */
 export interface IntegerDecoder {
@@ -8,10 +9,14 @@ export interface IntegerDecoder {
   skipRun(value: number, count: number): boolean;
 }
 
+/** So many numbers are decoded in the kernel's memory at a time. */
+const STRETCH = 2 ** 14;
+/** Bytes for the headers of runs, beside those for their numbers. */
+const HEADER_ROOM = 256;
+
 /** Decodes the hybrid of run-length encoding and bit-packing, as much at a time as is asked for. */
 export class HybridDecoder implements IntegerDecoder {
   readonly #cursor: ByteCursor;
-  readonly #view: DataView;
   readonly #width: number;
   readonly #max: number;
   /** How many numbers of the current run are unread. */
@@ -19,24 +24,22 @@ export class HybridDecoder implements IntegerDecoder {
   /** The number that the current run repeats, or -1 if the run is bit-packed. */
   #repeated = -1;
   #bitPosition = 0;
+  /** Where the page would start in the kernel, and the offset up to which it is there. */
+  #stagedBase = 0;
+  #stagedEnd = 0;
 
   /** A number above `max` is an error. */
   constructor(bytes: Buffer, width: number, max: number) {
     if (width > 32) throw damaged(`a page claims numbers of ${width} bits`);
     this.#cursor = new ByteCursor(bytes);
-    this.#view = viewOf(bytes);
     this.#width = width;
     this.#max = max;
   }
 
   read(target: Int32Array, start: number, count: number): void {
-    for (let at = start, end = start + count; at < end;) {
-      if (this.#left === 0) this.#startRun();
-      const taken = Math.min(this.#left, end - at);
-      if (this.#repeated >= 0) fill(target, this.#repeated, at, at + taken);
-      else this.#unpack(target, at, at + taken);
-      this.#left -= taken;
-      at += taken;
+    for (let done = 0; done < count; done += STRETCH) {
+      const stretch = Math.min(STRETCH, count - done);
+      bytesOf(target).set(bytesAt(this.#decode(stretch), 4 * stretch), 4 * (start + done));
     }
   }
 
@@ -45,6 +48,22 @@ export class HybridDecoder implements IntegerDecoder {
     if (this.#repeated !== value || this.#left < count) return false;
     this.#left -= count;
     return true;
+  }
+
+  /** Returns the address of the numbers in the kernel. */
+  #decode(count: number): number {
+    kernel.reset();
+    this.#stagedEnd = 0;
+    const numbers = kernel.allocate(4 * count);
+    for (let done = 0; done < count;) {
+      if (this.#left === 0) this.#startRun();
+      const taken = Math.min(this.#left, count - done);
+      if (this.#repeated >= 0) kernel.repeat(this.#repeated, taken, numbers + 4 * done);
+      else this.#unpack(taken, count - done, numbers + 4 * done);
+      this.#left -= taken;
+      done += taken;
+    }
+    return numbers;
   }
 
   #startRun(): void {
@@ -66,75 +85,23 @@ export class HybridDecoder implements IntegerDecoder {
     }
   }
 
-  #unpack(target: Int32Array, start: number, end: number): void {
+  /** If it must copy bytes in, it takes enough for the `wanted` numbers of the runs to come. */
+  #unpack(count: number, wanted: number, to: number): void {
     const width = this.#width;
     const byte = Math.floor(this.#bitPosition / 8);
     const shift = this.#bitPosition & 7;
-    this.#bitPosition += (end - start) * width;
-    const fitsWords =
-      width <= WIDEST_IN_WORD && this.#bitPosition + 32 <= this.#view.byteLength * 8;
-    const unpack = fitsWords ? unpackByWords : unpackByBytes;
-    this.#checked(unpack(this.#view, byte, shift, width, target.subarray(start, end)));
+    this.#bitPosition += count * width;
+    if (this.#bitPosition > 8 * this.#stagedEnd) {
+      this.#stagedEnd = byte + ((wanted * width) >>> 3) + HEADER_ROOM;
+      this.#stagedBase = copyIn(this.#cursor.bytes.subarray(byte, this.#stagedEnd)) - byte;
+    }
+    this.#checked(kernel.unpack(this.#stagedBase + byte, shift, width, count, to) >>> 0);
   }
 
   #checked(value: number): number {
     if (value > this.#max) throw damaged(`a page holds ${value} where at most ${this.#max} may be`);
     return value;
   }
-}
-
-const LONG_RUN = 32;
-
-function fill(target: Int32Array, value: number, start: number, end: number): void {
-  if (end - start > LONG_RUN) target.fill(value, start, end);
-  else for (let at = start; at < end; at++) target[at] = value;
-}
-
-/** Up to this width, a number lies within the 32 bits from the byte in which it starts. */
-const WIDEST_IN_WORD = 25;
-
-/** Fills the target from bit `shift` of a byte on, and returns the largest number. */
-function unpackByWords(
-  view: DataView,
-  byte: number,
-  shift: number,
-  width: number,
-  target: Int32Array,
-): number {
-  const mask = (1 << width) - 1;
-  let largest = 0;
-  for (let at = 0, bit = shift; at < target.length; at++, bit += width) {
-    const value = (view.getInt32(byte + (bit >> 3), true) >> (bit & 7)) & mask;
-    target[at] = value;
-    if (value > largest) largest = value;
-  }
-  return largest;
-}
-
-/** The same for wide numbers, and near the end of the bytes, where a word cannot be read. */
-function unpackByBytes(
-  view: DataView,
-  byte: number,
-  shift: number,
-  width: number,
-  target: Int32Array,
-): number {
-  let largest = 0;
-  for (let at = 0, bit = shift; at < target.length; at++, bit += width) {
-    target[at] = bitsAt(view, byte + (bit >> 3), bit & 7, width);
-    largest = Math.max(largest, target[at] >>> 0);
-  }
-  return largest;
-}
-
-/** Up to 32 bits, from bit `shift` of a byte on. It touches no byte that it does not need. */
-export function bitsAt(view: DataView, byte: number, shift: number, width: number): number {
-  if (width === 0) return 0;
-  let value = view.getUint8(byte) >>> shift;
-  for (let have = 8 - shift, at = byte + 1; have < width; have += 8, at++) {
-    value |= view.getUint8(at) << have;
-  }
-  return value & (-1 >>> (32 - width));
 }
 
 /** The deprecated BIT_PACKED encoding of levels, which has no runs and puts the highest bit first. */
