@@ -11,13 +11,7 @@ export enum Run {
 export const LONGEST_RUN: u32 = 512;
 export const SHORTEST_REPEAT: u32 = 3;
 
-/** A header holds the code of a width: 1 to 24, 26 to 32 in twos, and 40 to 64 in eights. */
-export function widthOf(code: u32): u32 {
-  if (code < 24) return code + 1;
-  return code < 28 ? 2 * code - 22 : 8 * code - 184;
-}
-
-/** The code of the least width that has so many bits, from 1 to 64. */
+/** A header's code for a width, which is 1 to 24, 26 to 32 in twos, or 40 to 64 in eights. */
 export function codeOf(bits: u32): u32 {
   if (bits <= 24) return bits - 1;
   return bits <= 32 ? (bits + 23) / 2 : (bits + 191) / 8;

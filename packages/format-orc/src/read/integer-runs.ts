@@ -142,8 +142,22 @@ function unpack(input: Input, words: Int32Array, start: number, end: number, wid
   const size = ((end - start) * width + 7) >>> 3;
   input.need(size);
   if (width & 7) unpackBits(input.bytes, input.at, words, start, end, width);
+  else if (width === 8) widenBytes(input.bytes, input.at, words, start, end);
   else unpackBytes(input.bytes, input.at, words, start, end, width >>> 3);
   input.at += size;
+}
+
+function widenBytes(
+  bytes: Uint8Array,
+  from: number,
+  words: Int32Array,
+  start: number,
+  end: number,
+): void {
+  for (let at = 2 * start; at < 2 * end; at += 2) {
+    words[at] = bytes[from++];
+    words[at + 1] = 0;
+  }
 }
 
 function unpackBytes(
