@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { Batch, BulkWriter, InputFile, Output, Schema, WriterFormat } from '@silt/core';
-import { ByteStream, ByteWriter, sliceBatch } from '@silt/core/columnar';
+import { ByteStream, ByteWriter, batchBytes, sliceBatch } from '@silt/core/columnar';
 import { streamInput } from '@silt/core/text';
 import { MAGIC, SYNC_SIZE, codecNamed, type AvroCodec } from '../codecs';
 import { encodeFlat, type Records } from '../flat/encode';
-import { flatFields, type FlatField } from '../flat/fields';
+import { FEWEST_RECORDS, flatFields, type FlatField } from '../flat/fields';
 import type { AvroOptions } from '../options';
 import { readPackedBlock } from '../read/container';
 import { tableSchema } from '../schema/table-schema';
@@ -13,8 +13,8 @@ import { rowEncoder, type RowEncoder } from './encode';
 
 /** Bounds the blocks of rows that take no bytes, which readers would take for damage. */
 const MAX_BLOCK_ROWS = 2 ** 19;
-/** So many rows go through the kernel at a time, and stay in the processor's cache. */
-const SLICE_ROWS = 4096;
+/** About so much goes through the kernel at a time, and stays in the processor's cache. */
+const SLICE_BYTES = 2 ** 19;
 
 /** What all the files of a table share. */
 interface Settings {
@@ -76,8 +76,10 @@ class ContainerWriter implements BulkWriter {
   write(batch: Batch): void {
     const { flat } = this.#settings;
     if (!flat) return this.#writeEach(batch);
-    for (let start = 0; start < batch.length; start += SLICE_ROWS) {
-      const slice = sliceBatch(batch, start, Math.min(batch.length, start + SLICE_ROWS));
+    const even = Math.ceil(batch.length / Math.ceil(batchBytes(batch) / SLICE_BYTES));
+    const step = Math.max(FEWEST_RECORDS, even);
+    for (let start = 0; start < batch.length; start += step) {
+      const slice = sliceBatch(batch, start, Math.min(batch.length, start + step));
       const records = encodeFlat(flat, slice);
       if (records) this.#writeEncoded(records);
       else this.#writeEach(slice);
