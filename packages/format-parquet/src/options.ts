@@ -82,7 +82,7 @@ export const OPTIONS = {
       "'false' shifts TIMESTAMP values from this machine's time zone to UTC when writing and back when reading, as Hive and Flink do by default.",
   }),
   'batch-size': option.integer({
-    default: 8192,
+    default: 32_768,
     min: 1,
     max: 2 ** 20,
     description: 'The most rows in a batch when reading.',
