@@ -11,8 +11,10 @@ const QUIET = ['--disableWarning', '201', '--disableWarning', '217'];
 
 function fingerprint() {
   const root = join(import.meta.dirname, '..');
-  const sources = ['kernel', join(root, 'packages/core/kernel')].flatMap((folder) =>
-    readdirSync(folder).map((name) => join(folder, name)),
+  const sources = ['kernel', join(root, 'packages/core/kernel/scan')].flatMap((folder) =>
+    readdirSync(folder)
+      .filter((name) => name.endsWith('.ts'))
+      .map((name) => join(folder, name)),
   );
   const compiler = join(root, 'node_modules/assemblyscript/package.json');
   const hash = createHash('sha256');

@@ -57,7 +57,7 @@ export {
   rescale,
   shortestFloat,
 } from './data/numbers';
-export { startKernel } from './data/start-kernel';
+export { Kernel, startKernel } from './data/wasm-kernel';
 export { suggest } from './data/suggest';
 export { fromTicks, toTicks, type TickDigits } from './data/ticks';
 export { MILLIS_PER_DAY, civilDate, daysInMonth, epochDay, isoWeekday } from './data/time/calendar';

@@ -1,4 +1,4 @@
-import { CR, DECLINED, LF, SPACE, TAB, byteAt, endsText } from '@silt/core/kernel';
+import { CR, DECLINED, LF, SPACE, TAB, byteAt, endsText } from '@silt/core/kernel/scan';
 
 /** The punctuation and rules of one file. A mark that is not in use is above every byte. */
 @unmanaged

@@ -1,5 +1,5 @@
-import { CR, Column, DECLINED, Kind, LF, SPACE, TAB, ZERO } from '@silt/core/kernel';
-import { byteAt, convertValue, copyUntil, scanCount, scanValue } from '@silt/core/kernel';
+import { CR, Column, DECLINED, Kind, LF, SPACE, TAB, ZERO } from '@silt/core/kernel/scan';
+import { byteAt, convertValue, copyUntil, scanCount, scanValue } from '@silt/core/kernel/scan';
 import { NO_MARK, dialect, endsField, fieldEnd, skipPadding } from './dialect';
 
 const TILDE: u32 = 0x7e;

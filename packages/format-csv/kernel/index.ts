@@ -1,4 +1,4 @@
 // The fast path of CSV, in AssemblyScript. `src/read/scanner.ts` drives it.
-export * from '@silt/core/kernel/host';
+export * from '@silt/core/kernel/scan/host';
 export { setMarks, setRules } from './dialect';
 export { readRecords } from './records';

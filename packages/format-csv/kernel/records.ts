@@ -1,5 +1,5 @@
-import { CR, Column, DECLINED, LF, byteAt, endsText } from '@silt/core/kernel';
-import { isLastText, scanRecordsWith } from '@silt/core/kernel';
+import { CR, Column, DECLINED, LF, byteAt, endsText } from '@silt/core/kernel/scan';
+import { isLastText, scanRecordsWith } from '@silt/core/kernel/scan';
 import { dialect, fieldEnd, isDelimiter, isFiller } from './dialect';
 import { scanField } from './fields';
 

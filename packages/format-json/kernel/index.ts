@@ -1,5 +1,5 @@
 // The fast path of JSON and the change logs, in AssemblyScript. `src/scan` drives it.
-export * from '@silt/core/kernel/host';
+export * from '@silt/core/kernel/scan/host';
 export { addMember, createMembers } from './members';
 export { addOperationRow, createOperation, readMessages } from './messages';
 export { readObjects } from './records';

@@ -1,4 +1,4 @@
-import { BACKSLASH, Column, QUOTE, byteAt, findUntil } from '@silt/core/kernel';
+import { BACKSLASH, Column, QUOTE, byteAt, findUntil } from '@silt/core/kernel/scan';
 import { scanString } from './strings';
 
 const LONGEST_LEAD: usize = 64;

@@ -1,7 +1,7 @@
 // The messages of a change log. The operation may come last, so each image is added as a row when it
 // is met. The message is declined if those turn out not to be the images that it calls for.
-import { CLOSE_BRACE, Column, DECLINED, NULL, OPEN_BRACE } from '@silt/core/kernel';
-import { byteAt, scanRecordsWith } from '@silt/core/kernel';
+import { CLOSE_BRACE, Column, DECLINED, NULL, OPEN_BRACE } from '@silt/core/kernel/scan';
+import { byteAt, scanRecordsWith } from '@silt/core/kernel/scan';
 import { Members } from './members';
 import { afterRecord } from './records';
 import { settings } from './settings';

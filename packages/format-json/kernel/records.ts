@@ -1,5 +1,5 @@
-import { CLOSE_BRACKET, COMMA, Column, DECLINED, byteAt } from '@silt/core/kernel';
-import { endsText, scanRecordsWith } from '@silt/core/kernel';
+import { CLOSE_BRACKET, COMMA, Column, DECLINED, byteAt } from '@silt/core/kernel/scan';
+import { endsText, scanRecordsWith } from '@silt/core/kernel/scan';
 import { settings } from './settings';
 import { skipSpace } from './syntax';
 import { scanObject } from './values';

@@ -1,5 +1,5 @@
-import { BACKSLASH, CASE_BIT, Column, DECLINED, QUOTE, ZERO } from '@silt/core/kernel';
-import { CR, LF, TAB, byteAt, copyUntil } from '@silt/core/kernel';
+import { BACKSLASH, CASE_BIT, Column, DECLINED, QUOTE, ZERO } from '@silt/core/kernel/scan';
+import { CR, LF, TAB, byteAt, copyUntil } from '@silt/core/kernel/scan';
 
 const BACKSPACE: u32 = 0x08;
 const FORM_FEED: u32 = 0x0c;

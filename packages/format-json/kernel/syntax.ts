@@ -1,8 +1,15 @@
 // Steps over JSON without building anything, and checks it on the way.
-import { BACKSLASH, CASE_BIT, CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA } from '@silt/core/kernel';
-import { CR, DECLINED, FALS, LF, LOWER_E, MINUS, NULL, OPEN_BRACE } from '@silt/core/kernel';
-import { OPEN_BRACKET, PLUS, POINT, QUOTE, SPACE, TAB, TRUE, ZERO } from '@silt/core/kernel';
-import { byteAt, digitsEnd, findUntil } from '@silt/core/kernel';
+import {
+  BACKSLASH,
+  CASE_BIT,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COLON,
+  COMMA,
+} from '@silt/core/kernel/scan';
+import { CR, DECLINED, FALS, LF, LOWER_E, MINUS, NULL, OPEN_BRACE } from '@silt/core/kernel/scan';
+import { OPEN_BRACKET, PLUS, POINT, QUOTE, SPACE, TAB, TRUE, ZERO } from '@silt/core/kernel/scan';
+import { byteAt, digitsEnd, findUntil } from '@silt/core/kernel/scan';
 import { escapeSize, escapedUnit } from './strings';
 
 // @inline

@@ -1,7 +1,14 @@
 // Reads values into columns. `depth` is how many levels of objects and arrays a value may open.
-import { CASE_BIT, CLOSE_BRACE, CLOSE_BRACKET, Column, DECLINED, Kind } from '@silt/core/kernel';
-import { LOWER_E, NULL, OPEN_BRACE, OPEN_BRACKET, POINT, QUOTE } from '@silt/core/kernel';
-import { byteAt, convertValue, scanCount, scanValue } from '@silt/core/kernel';
+import {
+  CASE_BIT,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  Column,
+  DECLINED,
+  Kind,
+} from '@silt/core/kernel/scan';
+import { LOWER_E, NULL, OPEN_BRACE, OPEN_BRACKET, POINT, QUOTE } from '@silt/core/kernel/scan';
+import { byteAt, convertValue, scanCount, scanValue } from '@silt/core/kernel/scan';
 import { Member, Members, equalBytes } from './members';
 import { settings } from './settings';
 import { scanString } from './strings';

@@ -1,5 +1,6 @@
 // The loops that encode and decode a page, in AssemblyScript. `src/kernel.ts` drives them. Nothing
 // is kept here from one page to the next, and 32 bytes past the end of any array may be touched.
+export { gatherDecimals, gatherEnds, gatherTicks, gatherWords, unpackValidity } from './convert';
 export { copySized, gatherEntries, repeat, unpack } from './decode';
 export { copyEntries, entriesSize, lookUp, startDictionary } from './dictionary';
 export { findBinaryExtremes, findDecimalExtremes, maxIndex, minIndex } from './extremes';

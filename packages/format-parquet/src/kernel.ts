@@ -1,7 +1,6 @@
 // Drives the loops in the `kernel` folder. All the readers and writers of a thread share one
 // instance, and each use of it ends before they return.
-import { startKernel, type ByteWriter } from '@silt/core/columnar';
-import { bytesOf } from './bits';
+import { Kernel, type ByteWriter } from '@silt/core/columnar';
 import { KERNEL } from './kernel.generated';
 import { BinaryValues, type Values } from './values';
 
@@ -14,9 +13,27 @@ interface Exports
   extends
     Record<ExtremesSearch, (values: Address) => number>,
     Record<Packing, (values: Address, count: number, width: number, to: Address) => Address> {
-  readonly memory: { readonly buffer: ArrayBuffer };
-  reset(): void;
-  allocate(size: number): Address;
+  unpackValidity(bits: Address, count: number, levels: Address, rows: Address): number;
+  gatherWords(from: Address, width: number, rows: Address, count: number, to: Address): void;
+  gatherEnds(from: Address, rows: Address, count: number, base: number, to: Address): void;
+  gatherDecimals(
+    from: Address,
+    size: number,
+    rows: Address,
+    count: number,
+    base: number,
+    to: Address,
+    ends: Address,
+  ): void;
+  gatherTicks(
+    millis: Address,
+    nanos: Address,
+    hasNanos: boolean,
+    rows: Address,
+    count: number,
+    unitsPerMilli: number,
+    to: Address,
+  ): number;
   createValues(count: number, data: Address, width: number, offsets: Address): Address;
   writeWithLengths(values: Address, to: Address): Address;
   unpack(bytes: Address, firstBit: number, width: number, count: number, to: Address): number;
@@ -45,32 +62,18 @@ interface Exports
   copyEntries(first: number, data: Address, ends: Address, base: number): void;
 }
 
-export const kernel = startKernel<Exports>(KERNEL);
-
-let memory = new Uint8Array(kernel.memory.buffer);
-
-/** All of the kernel's memory, until the next allocation. */
-function currentMemory(): Uint8Array {
-  // A memory that grows leaves its old views empty.
-  if (memory.length === 0) memory = new Uint8Array(kernel.memory.buffer);
-  return memory;
-}
+export const memory = new Kernel<Exports>(KERNEL);
+export const kernel: Kernel<Exports>['exports'] = memory.exports;
 
 export function bytesAt(address: Address, size: number): Uint8Array {
-  return currentMemory().subarray(address, address + size);
-}
-
-export function copyIn(bytes: Uint8Array): Address {
-  const address = kernel.allocate(bytes.length) >>> 0;
-  currentMemory().set(bytes, address);
-  return address;
+  return memory.bytes.subarray(address, address + size);
 }
 
 /** Has the kernel write at most `size` bytes at an address, and appends them. */
 export function copyOut(out: ByteWriter, size: number, write: (to: Address) => Address): void {
-  const start = kernel.allocate(size) >>> 0;
+  const start = memory.allocate(size);
   const end = write(start) >>> 0;
-  out.writeBytes(currentMemory(), start, end);
+  out.writeBytes(memory.bytes, start, end);
 }
 
 /** Values that have been copied into the kernel. They last until its next `reset`. */
@@ -82,10 +85,10 @@ export interface Staged {
 export function stage(values: Values): Staged {
   const { count } = values;
   if (values instanceof BinaryValues) {
-    const data = copyIn(values.data.subarray(0, values.end));
-    const offsets = copyIn(bytesOf(values.offsets, count + 1));
+    const data = memory.copyIn(values.data, values.end);
+    const offsets = memory.copyIn(values.offsets, 4 * (count + 1));
     return { values, address: kernel.createValues(count, data, 0, offsets) };
   }
-  const data = copyIn(bytesOf(values.words, count * values.width));
+  const data = memory.copyIn(values.words, values.plainSize);
   return { values, address: kernel.createValues(count, data, 4 * values.width, 0) };
 }

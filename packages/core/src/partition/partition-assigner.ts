@@ -112,10 +112,29 @@ function lengthOf(part: KeyBytes, row: number): number {
 /** Values of one length are all equal if the bytes equal themselves moved on by one value. */
 function isConstant(part: KeyBytes, rows: number): boolean {
   const length = lengthOf(part, 0);
-  if (length < 0) return false;
-  for (let row = 1; row < rows; row++) if (lengthOf(part, row) !== length) return false;
+  if (length < 0 || (part.offsets && !isEven(part.offsets, length))) return false;
+  for (let row = 1; part.validity && row < rows; row++) if (lengthOf(part, row) < 0) return false;
   const bytes = part.data.subarray(startOf(part, 0), startOf(part, rows));
   return Buffer.compare(bytes.subarray(length), bytes.subarray(0, bytes.length - length)) === 0;
+}
+
+/** By the length of the values, offsets from 0. Comparing with them spares a loop. */
+const evenOffsets: Int32Array[] = [];
+const LONGEST_EVEN = 32;
+
+function isEven(offsets: Int32Array, length: number): boolean {
+  if (offsets[0] !== 0 || length > LONGEST_EVEN) {
+    return offsets.every((offset, row) => offset === offsets[0] + row * length);
+  }
+  if (!(evenOffsets[length]?.length >= offsets.length)) {
+    evenOffsets[length] = new Int32Array(2 * offsets.length).map((_, row) => row * length);
+  }
+  return (
+    Buffer.compare(
+      plainBytes(offsets),
+      plainBytes(evenOffsets[length].subarray(0, offsets.length)),
+    ) === 0
+  );
 }
 
 function runEnds(parts: readonly KeyBytes[], rows: number): number[] {

@@ -1,9 +1,11 @@
-import { batchBytes, concatBatches, sliceBatch, takeBatch, type Batch } from '../data/batch';
+import { batchBytes, concatBatches, sliceBatch, type Batch } from '../data/batch';
+import { reorderBatches } from '../data/reorder';
 import type { BucketRuns } from './bucket-assigner';
 
 /** The rows of one bucket, and when the first and the last of them arrived. */
 export interface BucketRows {
   readonly bucketId: string;
+  /** They may be slices of a batch with other buckets' rows. */
   readonly batches: Iterable<Batch>;
   readonly firstArrival: number;
   readonly lastArrival: number;
@@ -25,6 +27,7 @@ interface Labelled {
 
 /** Fewer rows than this are not worth a call into a format. */
 const WORTHWHILE_ROWS = 512;
+export const MANY_BUCKETS = 256;
 /** Smaller batches wait for others, and are sorted together. */
 const FEWEST_TO_SORT = 2048;
 /** The buffer is emptied in about this many portions, so that no copy of the whole is needed. */
@@ -43,8 +46,13 @@ export class BucketBuffer {
   #unsorted: { batch: Batch; indexes: Int32Array; ends: readonly number[] }[] = [];
   #unsortedRows = 0;
 
+  get bucketCount(): number {
+    return this.#buckets.size;
+  }
+
+  /** Many buckets cannot each keep an open row group, so their rows had best wait for a full buffer. */
   get worthDraining(): boolean {
-    return this.#rows >= WORTHWHILE_ROWS * this.#buckets.size;
+    return this.#rows >= WORTHWHILE_ROWS * this.#buckets.size && this.#buckets.size <= MANY_BUCKETS;
   }
 
   add(batch: Batch, { ids, ends }: BucketRuns, now: number): void {
@@ -68,7 +76,7 @@ export class BucketBuffer {
     const isSingle = buckets.length === 1 && this.#sorted.length === 0;
     if (!isSingle && this.#unsorted.length > 0) this.#sort();
     const rows = isSingle
-      ? [rowsOf(buckets[0], [joined(this.#unsorted)])]
+      ? [rowsOf(buckets[0], [concatBatches(batchesOf(this.#unsorted))])]
       : merge(this.#sorted, buckets, portionRows);
     [this.#buckets, this.#sorted, this.#unsorted] = [new Map<string, Bucket>(), [], []];
     this.bytes = this.#rows = this.#unsortedRows = 0;
@@ -102,7 +110,7 @@ export class BucketBuffer {
       first += batch.length;
     }
     const order = sortLabels(labels, 0, this.#buckets.size);
-    this.#sorted.push({ batch: takeBatch(joined(this.#unsorted), order), labels });
+    this.#sorted.push({ batch: reorderBatches(batchesOf(this.#unsorted), order), labels });
     [this.#unsorted, this.#unsortedRows] = [[], 0];
   }
 }
@@ -114,8 +122,8 @@ function rowsOf(
   return { bucketId, batches, firstArrival, lastArrival };
 }
 
-function joined(pieces: readonly { readonly batch: Batch }[]): Batch {
-  return concatBatches(pieces.map(({ batch }) => batch));
+function batchesOf(pieces: readonly { readonly batch: Batch }[]): Batch[] {
+  return pieces.map(({ batch }) => batch);
 }
 
 function labelRuns(indexes: Int32Array, ends: readonly number[], labels: Int32Array): void {
@@ -177,19 +185,18 @@ function endOfLabels(labels: Int32Array, start: number, below: number): number {
   return end;
 }
 
-/** Each bucket gets a copy, so that a format that keeps its rows keeps no others alive. */
 function* separate(pieces: readonly Labelled[], portion: readonly Bucket[]): Generator<BucketRows> {
-  const all = joined(pieces);
-  const labels = new Int32Array(all.length);
+  const labels = new Int32Array(portion.reduce((sum, { rows }) => sum + rows, 0));
   let filled = 0;
   for (const piece of pieces) {
     labels.set(piece.labels, filled);
     filled += piece.labels.length;
   }
   const order = sortLabels(labels, portion[0].index, portion.length);
+  const all = reorderBatches(batchesOf(pieces), order);
   let start = 0;
   for (const bucket of portion) {
-    yield rowsOf(bucket, [takeBatch(all, order.subarray(start, (start += bucket.rows)))]);
+    yield rowsOf(bucket, [sliceBatch(all, start, (start += bucket.rows))]);
   }
 }
 

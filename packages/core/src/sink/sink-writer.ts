@@ -1,9 +1,9 @@
-import { selectColumns, type Batch } from '../data/batch';
+import { selectColumns, takeBatch, type Batch } from '../data/batch';
 import { Limiter } from '../data/concurrency';
 import type { Owner } from '../fs/file-system';
 import { Backlog } from './backlog';
 import { assignBuckets } from './bucket-assigner';
-import { BucketBuffer } from './bucket-buffer';
+import { BucketBuffer, MANY_BUCKETS } from './bucket-buffer';
 import { OpenParts } from './open-parts';
 import type { PartFile } from './part-file';
 import type { SinkSettings } from './settings';
@@ -55,14 +55,14 @@ export class SinkWriter {
    */
   write(batch: Batch): Promise<boolean> {
     if (batch.length === 0) return Promise.resolve(true);
-    const { bucketAssigner, partitioning, services, format } = this.#settings;
+    const { bucketAssigner, partitioning, services } = this.#settings;
     const now = services.clock.now();
     const runs = assignBuckets(bucketAssigner, batch, { now });
     return this.#inTurn(async () => {
       this.#buffer.add(selectColumns(batch, partitioning.storedIndexes), runs, now);
       if (!this.#bufferIsFull && !this.#buffer.worthDraining) return this.#buffer.sortLatest();
       await this.#drain(() => false);
-      return 'encoder' in format || !!format.copiesRows;
+      return this.#copiesRows;
     });
   }
 
@@ -106,6 +106,11 @@ export class SinkWriter {
     await this.#turns.run(() => this.#backlog.settle());
   }
 
+  get #copiesRows(): boolean {
+    const { format } = this.#settings;
+    return 'encoder' in format || !!format.copiesRows;
+  }
+
   get #bufferIsFull(): boolean {
     const room = this.#budget * BUDGET.rows - this.#parts.memory;
     return this.#buffer.bytes > Math.min(room, this.#budget * BUDGET.bucketBuffer);
@@ -127,14 +132,18 @@ export class SinkWriter {
   async #drain(closeAtOnce: (part: PartFile) => boolean): Promise<void> {
     const buffered = Math.min(this.#buffer.bytes / this.#budget, BUDGET.bucketBuffer);
     const room = this.#budget * Math.min(BUDGET.openParts, BUDGET.rows - buffered);
+    const isShared = this.#buffer.bucketCount > 1;
+    // The files could not hold all these rows, and memory that is freed at once is the cheapest.
+    const flushAtOnce = this.#buffer.bucketCount > MANY_BUCKETS && this.#buffer.bytes > room;
     for (const rows of this.#buffer.drain()) {
       this.#touched.add(rows.bucketId);
       for (const batch of rows.batches) {
-        await this.#parts.write(batch, rows);
+        await this.#parts.write(isShared && !this.#copiesRows ? copyOf(batch) : batch, rows);
         await this.#makeRoom(room);
       }
       const part = this.#parts.of(rows.bucketId);
       if (part && closeAtOnce(part)) await this.#parts.close(part);
+      else if (part && flushAtOnce) await this.#parts.flush(part);
     }
   }
 
@@ -165,4 +174,12 @@ export class SinkWriter {
       }
     });
   }
+}
+
+/** A format that keeps its rows must not keep those of other buckets alive with them. */
+function copyOf(batch: Batch): Batch {
+  return takeBatch(
+    batch,
+    new Int32Array(batch.length).map((_, row) => row),
+  );
 }

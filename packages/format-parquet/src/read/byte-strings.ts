@@ -2,7 +2,7 @@
 import { copyBytes } from '@silt/core/columnar';
 import { bytesOf } from '../bits';
 import { damaged, type ByteCursor } from '../byte-cursor';
-import { bytesAt, copyIn, kernel } from '../kernel';
+import { bytesAt, kernel, memory } from '../kernel';
 import type { BinaryValues } from '../values';
 
 /** So much of a page goes into the kernel at a time, or less for few values. */
@@ -22,8 +22,8 @@ export function copySized(cursor: ByteCursor, count: number, to: BinaryValues): 
 function copyWindow(cursor: ByteCursor, most: number, to: BinaryValues): number {
   const size = Math.min(WINDOW, most * MOST_BYTES_EACH, cursor.remaining);
   kernel.reset();
-  const window = copyIn(cursor.bytes.subarray(cursor.position, cursor.position + size));
-  const [data, ends] = [kernel.allocate(size), kernel.allocate(size)];
+  const window = memory.copyIn(cursor.bytes.subarray(cursor.position, cursor.position + size));
+  const [data, ends] = [memory.allocate(size), memory.allocate(size)];
   const { end } = to;
   const count = kernel.copySized(window, size, most, data, ends, end);
   appendStaged(data, ends, count, to);
@@ -53,9 +53,9 @@ export function gatherEntries(
     return;
   }
   kernel.reset();
-  const source = copyIn(data.subarray(0, entries.end));
-  const starts = copyIn(bytesOf(offsets, entries.count + 1));
-  const [indexes, target] = [copyIn(bytesOf(chosen)), kernel.allocate(size)];
+  const source = memory.copyIn(data.subarray(0, entries.end));
+  const starts = memory.copyIn(bytesOf(offsets, entries.count + 1));
+  const [indexes, target] = [memory.copyIn(bytesOf(chosen)), memory.allocate(size)];
   kernel.gatherEntries(source, starts, indexes, chosen.length, target, to.end);
   appendStaged(target, indexes, chosen.length, to);
 }

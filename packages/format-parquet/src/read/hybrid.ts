@@ -1,6 +1,6 @@
 import { bytesOf } from '../bits';
 import { ByteCursor, damaged } from '../byte-cursor';
-import { bytesAt, copyIn, kernel } from '../kernel';
+import { bytesAt, kernel, memory } from '../kernel';
 
 /** A source of small whole numbers: levels, dictionary indexes or booleans. */
 export interface IntegerDecoder {
@@ -54,7 +54,7 @@ export class HybridDecoder implements IntegerDecoder {
   #decode(count: number): number {
     kernel.reset();
     this.#stagedEnd = 0;
-    const numbers = kernel.allocate(4 * count);
+    const numbers = memory.allocate(4 * count);
     for (let done = 0; done < count;) {
       if (this.#left === 0) this.#startRun();
       const taken = Math.min(this.#left, count - done);
@@ -93,7 +93,7 @@ export class HybridDecoder implements IntegerDecoder {
     this.#bitPosition += count * width;
     if (this.#bitPosition > 8 * this.#stagedEnd) {
       this.#stagedEnd = byte + ((wanted * width) >>> 3) + HEADER_ROOM;
-      this.#stagedBase = copyIn(this.#cursor.bytes.subarray(byte, this.#stagedEnd)) - byte;
+      this.#stagedBase = memory.copyIn(this.#cursor.bytes.subarray(byte, this.#stagedEnd)) - byte;
     }
     this.#checked(kernel.unpack(this.#stagedBase + byte, shift, width, count, to) >>> 0);
   }

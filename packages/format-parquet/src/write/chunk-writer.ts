@@ -21,6 +21,10 @@ const PAGE_OVERHEAD = 400;
 /** With fewer values in a chunk, a second page costs more than a dictionary saves. */
 const FEWEST_FOR_DICTIONARY = 32;
 
+/** The emptied page of each leaf's last chunk. Growing a new one takes as long as filling it. */
+const spareValues = new WeakMap<Leaf, Values>();
+const LARGEST_SPARE = 2 ** 20;
+
 /** Writes one leaf of one row group. Values gather in an open page, which is encoded as a whole. */
 export class ChunkWriter {
   readonly values: Values;
@@ -40,7 +44,8 @@ export class ChunkWriter {
   #pagesSize = 0;
 
   constructor(leaf: Leaf, settings: Settings) {
-    this.values = createValues(leaf.storage.element.type!);
+    this.values = spareValues.get(leaf) ?? createValues(leaf.storage.element.type!);
+    spareValues.delete(leaf);
     this.#entries = createValues(leaf.storage.element.type!);
     this.definitions = new Levels(leaf.definition);
     this.repetitions = new Levels(leaf.repetition);
@@ -101,6 +106,7 @@ export class ChunkWriter {
     if (this.#pages.length === 0 && this.values.count < FEWEST_FOR_DICTIONARY)
       this.#usesDictionary = false;
     this.endPage(rows);
+    if (this.values.memory <= LARGEST_SPARE) spareValues.set(this.#leaf, this.values);
     const pages = this.#pages;
     const hasDictionary = this.#entries.count > 0;
     if (hasDictionary) {

@@ -10,11 +10,12 @@ import {
   type TemporalColumn,
   type TimeZone,
 } from '@silt/core/columnar';
-import { TWO_TO_32, bytesOf } from '../bits';
+import { TWO_TO_32 } from '../bits';
+import { kernel, memory } from '../kernel';
 import { JULIAN_DAY_OF_1970 } from '../time-units';
 import type { BinaryValues, WordValues } from '../values';
 
-// In all of these, `rows` rise, so if there are as many as the column has, they are all of them.
+// In all of these, `rows` are some and rise, so as many as the column has are all of them.
 
 export function appendNumbers(column: NumberColumn, rows: Int32Array, to: WordValues): void {
   const { values, length } = column;
@@ -31,53 +32,45 @@ export function appendInt64s(column: Int64Column, rows: Int32Array, to: WordValu
   appendWords(int32Words(column.values), rows, to);
 }
 
+/** Copies the part of an array that holds the rows, and returns where its row 0 would be. */
+function stageRange(array: ArrayBufferView, width: number, rows: Int32Array, more = 0): number {
+  const [first, end] = [rows[0], rows[rows.length - 1] + 1 + more];
+  const range = new Uint8Array(
+    array.buffer,
+    array.byteOffset + first * width,
+    (end - first) * width,
+  );
+  return memory.copyIn(range) - first * width;
+}
+
+/** Frees the kernel's memory, and puts the rows there. */
+function stageRows(rows: Int32Array): number {
+  kernel.reset();
+  return memory.copyIn(rows);
+}
+
 function appendWords(source: Int32Array, rows: Int32Array, to: WordValues): void {
   const start = to.extend(rows.length);
-  if (rows.length * to.width === source.length) to.words.set(source, start);
-  else if (to.width === 1) gatherWords(source, rows, to.words, start);
-  else gatherWordPairs(source, rows, to.words, start);
-}
-
-function gatherWords(source: Int32Array, rows: Int32Array, words: Int32Array, at: number): void {
-  for (let i = 0; i < rows.length; i++) words[at + i] = source[rows[i]];
-}
-
-function gatherWordPairs(from: Int32Array, rows: Int32Array, words: Int32Array, at: number): void {
-  for (let i = 0; i < rows.length; i++) {
-    words[at + 2 * i] = from[2 * rows[i]];
-    words[at + 2 * i + 1] = from[2 * rows[i] + 1];
-  }
+  if (rows.length * to.width === source.length) return to.words.set(source, start);
+  const [staged, width] = [stageRows(rows), 4 * to.width];
+  const gathered = memory.allocate(rows.length * width);
+  kernel.gatherWords(stageRange(source, width, rows), width, staged, rows.length, gathered);
+  memory.copyOut(gathered, to.words.subarray(start, to.count * to.width));
 }
 
 export function appendBytes(column: BytesColumn, rows: Int32Array, to: BinaryValues): void {
-  if (rows.length === 0) return;
   const { offsets, data } = column;
   const [first, last] = [offsets[rows[0]], offsets[rows[rows.length - 1] + 1]];
   to.reserve(rows.length, last - first);
   const start = to.end;
-  const end =
-    rows.length === column.length
-      ? shiftOffsets(offsets, to.offsets, to.count)
-      : gatherOffsets(offsets, rows, to.offsets, to.count);
+  const [staged, ends] = [stageRows(rows), memory.allocate(4 * rows.length)];
+  kernel.gatherEnds(stageRange(offsets, 4, rows, 1), staged, rows.length, start, ends);
+  memory.copyOut(ends, to.offsets.subarray(to.count + 1, to.count + 1 + rows.length));
   // The rows that are left out nearly always have no bytes, and then one copy does for all.
-  if (end - start === last - first) copyBytes(data, first, last, to.data, start);
+  const size = to.offsets[to.count + rows.length] - start;
+  if (size === last - first) to.data.set(data.subarray(first, last), start);
   else gatherBytes(column, rows, to);
   to.count += rows.length;
-}
-
-function shiftOffsets(from: Int32Array, to: Int32Array, count: number): number {
-  const shift = to[count] - from[0];
-  for (let i = 1; i < from.length; i++) to[count + i] = from[i] + shift;
-  return to[count + from.length - 1];
-}
-
-function gatherOffsets(from: Int32Array, rows: Int32Array, to: Int32Array, count: number): number {
-  let end = to[count];
-  for (let i = 0; i < rows.length; i++) {
-    end += from[rows[i] + 1] - from[rows[i]];
-    to[count + i + 1] = end;
-  }
-  return end;
 }
 
 function gatherBytes({ offsets, data }: BytesColumn, rows: Int32Array, to: BinaryValues): void {
@@ -93,14 +86,15 @@ export function appendDecimals(
   to: BinaryValues,
   size: number,
 ): void {
-  const source = bytesOf(column.values);
-  to.reserve(rows.length, rows.length * size);
-  const { data, offsets } = to;
-  for (let i = 0, at = to.end; i < rows.length; i++) {
-    const lowest = rows[i] * 16;
-    for (let from = lowest + size - 1; from >= lowest; from--) data[at++] = source[from];
-    offsets[++to.count] = at;
-  }
+  const count = rows.length;
+  to.reserve(count, count * size);
+  const staged = stageRows(rows);
+  const [data, ends] = [memory.allocate(count * size), memory.allocate(4 * count)];
+  const from = stageRange(column.values, 16, rows);
+  kernel.gatherDecimals(from, size, staged, count, to.end, data, ends);
+  memory.copyOut(data, to.data.subarray(to.end, to.end + count * size));
+  memory.copyOut(ends, to.offsets.subarray(to.count + 1, to.count + 1 + count));
+  to.count += count;
 }
 
 export function appendMillisOfDay(column: TemporalColumn, rows: Int32Array, to: WordValues): void {
@@ -115,42 +109,20 @@ export function appendTicks(
   unitsPerMilli: number,
 ): number {
   const start = to.extend(rows.length);
-  if (unitsPerMilli > 1) return splitTicks(column, rows, to.words, start, unitsPerMilli);
-  splitMillis(column.millis, rows, to.words, start);
-  return -1;
-}
-
-function highWord(integer: number): number {
-  return (integer - (integer >>> 0)) * 2 ** -32;
-}
-
-function splitMillis(millis: Float64Array, rows: Int32Array, words: Int32Array, at: number): void {
-  for (let i = 0; i < rows.length; i++) {
-    const value = millis[rows[i]];
-    words[at + 2 * i] = value;
-    words[at + 2 * i + 1] = highWord(value);
-  }
-}
-
-function splitTicks(
-  { millis, nanos }: TemporalColumn,
-  rows: Int32Array,
-  words: Int32Array,
-  at: number,
-  unitsPerMilli: number,
-): number {
-  const nanosPerUnit = 1_000_000 / unitsPerMilli;
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i];
-    const extra = nanos === null ? 0 : (nanos[row] / nanosPerUnit) | 0;
-    // Each word is multiplied on its own, so that no product passes 2^53.
-    const low = (millis[row] >>> 0) * unitsPerMilli + extra;
-    const high = highWord(millis[row]) * unitsPerMilli + highWord(low);
-    if ((high | 0) !== high) return row;
-    words[at + 2 * i] = low;
-    words[at + 2 * i + 1] = high;
-  }
-  return -1;
+  const [staged, ticks] = [stageRows(rows), memory.allocate(8 * rows.length)];
+  const millis = stageRange(column.millis, 8, rows);
+  const nanos = column.nanos ? stageRange(column.nanos, 4, rows) : 0;
+  const misfit = kernel.gatherTicks(
+    millis,
+    nanos,
+    !!column.nanos,
+    staged,
+    rows.length,
+    unitsPerMilli,
+    ticks,
+  );
+  memory.copyOut(ticks, to.words.subarray(start, 2 * to.count));
+  return misfit;
 }
 
 /** As nanoseconds of the day in two words, then the Julian day. */

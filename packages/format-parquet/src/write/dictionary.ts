@@ -2,7 +2,7 @@ import type { ByteWriter } from '@silt/core/columnar';
 import { bitWidth, bytesOf } from '../bits';
 import { BinaryValues, type Values } from '../values';
 import { writeBits } from './hybrid';
-import { bytesAt, kernel, stage, type Staged } from '../kernel';
+import { bytesAt, kernel, memory, stage, type Staged } from '../kernel';
 
 /**
  * A dictionary is given up if the first values of a chunk are nearly all distinct. These figures
@@ -24,7 +24,7 @@ export function writeIndexes(
   maxSize: number,
 ): boolean {
   const { values } = page;
-  const indexes = kernel.allocate(4 * Math.max(values.count, entries.count));
+  const indexes = memory.allocate(4 * Math.max(values.count, entries.count));
   const isFirst = entries.count === 0;
   kernel.startDictionary(entries.count + values.count);
   if (!isFirst) kernel.lookUp(stage(entries).address, 0, entries.count, indexes);
@@ -50,7 +50,7 @@ export function writeIndexes(
 }
 
 function addEntries(entries: Values, count: number, size: number): void {
-  const [data, ends] = [kernel.allocate(size) >>> 0, kernel.allocate(4 * count) >>> 0];
+  const [data, ends] = [memory.allocate(size), memory.allocate(4 * count)];
   const isBinary = entries instanceof BinaryValues;
   kernel.copyEntries(entries.count, data, ends, isBinary ? entries.end : 0);
   if (isBinary) {

@@ -5,7 +5,7 @@ import { thrift } from '../thrift/newer-fields';
 import { BinaryValues, type WordValues } from '../values';
 import { writeDeltas, writeSharedPrefixes } from './delta';
 import { writeBits, writeSized } from './hybrid';
-import { copyIn, copyOut, kernel, type Staged } from '../kernel';
+import { copyOut, kernel, memory, type Staged } from '../kernel';
 import type { Settings } from './settings';
 
 const { Encoding, Type } = thrift;
@@ -45,12 +45,14 @@ export function writePlain(out: ByteWriter, { values, address }: Staged): number
 }
 
 function packedBooleans(out: ByteWriter, { words, count }: WordValues): number {
-  writeBits(out, 'packWords', copyIn(bytesOf(words, count)), count, 1);
+  writeBits(out, 'packWords', memory.copyIn(bytesOf(words, count)), count, 1);
   return Encoding.PLAIN;
 }
 
 function runsOfBooleans(out: ByteWriter, { words, count }: WordValues): number {
-  writeSized(out, () => writeBits(out, 'writeWords', copyIn(bytesOf(words, count)), count, 1));
+  writeSized(out, () =>
+    writeBits(out, 'writeWords', memory.copyIn(bytesOf(words, count)), count, 1),
+  );
   return Encoding.RLE;
 }
 

@@ -1,7 +1,7 @@
 import type { ByteWriter } from '@silt/core/columnar';
 import { bitWidth } from '../bits';
 import { writeBits, writeRun } from './hybrid';
-import { copyIn } from '../kernel';
+import { memory } from '../kernel';
 import { withRoom } from '../values';
 
 const NO_LEVELS = new Uint8Array(0);
@@ -44,6 +44,12 @@ export class Levels {
   #write(out: ByteWriter, width: number): void {
     if (this.#storedCount === 0) return writeRun(out, this.max, this.count, width);
     this.extend(0);
-    writeBits(out, 'writeLevels', copyIn(this.#stored.subarray(0, this.count)), this.count, width);
+    writeBits(
+      out,
+      'writeLevels',
+      memory.copyIn(this.#stored.subarray(0, this.count)),
+      this.count,
+      width,
+    );
   }
 }

@@ -8,6 +8,7 @@ import {
   type ListColumn,
   type StructColumn,
 } from '@silt/core/columnar';
+import { kernel, memory } from '../kernel';
 import type { ChunkWriter } from './chunk-writer';
 import type { Leaf, Node } from './schema';
 import { allRows, scratchIntegers } from './scratch';
@@ -39,21 +40,12 @@ function shredFlat({ storage }: Leaf, column: Column, chunk: ChunkWriter): void 
     chunk.definitions.appendMax(length);
     return storage.append(column, allRows(length), chunk.values);
   }
-  const rows = scratchIntegers(length);
-  const count = unpackValidity(validity, chunk.definitions.extend(length), rows);
-  storage.append(column, rows.subarray(0, count), chunk.values);
-}
-
-/** Has no branch, since NULLs fall at random. */
-function unpackValidity(validity: Uint8Array, levels: Uint8Array, validRows: Int32Array): number {
-  let count = 0;
-  for (let row = 0; row < levels.length; row++) {
-    const bit = (validity[row >>> 3] >>> (row & 7)) & 1;
-    levels[row] = bit;
-    validRows[count] = row;
-    count += bit;
-  }
-  return count;
+  kernel.reset();
+  const [levels, valid] = [memory.allocate(length), memory.allocate(4 * length)];
+  const count = kernel.unpackValidity(memory.copyIn(validity), length, levels, valid);
+  memory.copyOut(levels, chunk.definitions.extend(length));
+  const rows = memory.copyOut(valid, scratchIntegers(count).subarray(0, count));
+  if (count > 0) storage.append(column, rows, chunk.values);
 }
 
 function shredNested(
@@ -130,5 +122,5 @@ function appendSlots(leaf: Leaf, column: Column, slots: Slots, chunk: ChunkWrite
     levels[slot] = rows[slot] === ABSENT ? definitions[slot] : leaf.definition;
     if (rows[slot] !== ABSENT) present[count++] = rows[slot];
   }
-  leaf.storage.append(column, present.subarray(0, count), chunk.values);
+  if (count > 0) leaf.storage.append(column, present.subarray(0, count), chunk.values);
 }

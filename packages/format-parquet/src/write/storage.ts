@@ -24,7 +24,7 @@ export interface Storage {
   readonly element: SchemaElement;
   /** Absent for a type whose values have no agreed order, and so get no minimum and maximum. */
   readonly order?: Order;
-  /** Adds the given rows, which rise and are not NULL. */
+  /** Adds the given rows, which are at least one, rise and are not NULL. */
   append(this: void, column: Column, rows: Int32Array, to: Values): void;
 }
 

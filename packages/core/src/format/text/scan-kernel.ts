@@ -1,6 +1,6 @@
 import type { StructBuilder } from '../../data/builders';
 import type { StructColumn } from '../../data/column';
-import { startKernel } from '../../data/start-kernel';
+import { startKernel } from '../../data/wasm-kernel';
 import type { Schema } from '../../data/types';
 import { KernelColumn, type ColumnRules } from './kernel-column';
 import type { Address, KernelExports } from './kernel-exports';
@@ -27,7 +27,7 @@ export interface ScanPlan<Own> extends ColumnRules {
 }
 
 /**
- * Runs a format's WebAssembly, which is built on `@silt/core/kernel` and exports `Own` as well.
+ * Runs a format's WebAssembly, which is built on `@silt/core/kernel/scan` and exports `Own` as well.
  * All the scanners of a thread take turns on one instance.
  */
 export class ScanKernel<Own> {

@@ -10,6 +10,9 @@ const FIRST_READ = 64 * 1024;
 const LARGEST_READ = 1024 * 1024;
 /** How many zeros follow a window's end. */
 export const PADDING = 32;
+/** Room before the bytes of a read. */
+const HEADROOM = 16 * 1024;
+const MARGINS = HEADROOM + PADDING;
 const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 
 export interface WindowSettings {
@@ -38,7 +41,7 @@ export class TextWindow {
   readonly #text: Utf8Text;
   readonly #settings: WindowSettings;
   #reader: ByteReader;
-  #incoming = Buffer.allocUnsafeSlow(FIRST_READ);
+  #incoming = Buffer.allocUnsafeSlow(FIRST_READ + MARGINS);
   #pending: Promise<number> | undefined;
   /** Where `bytes` starts in the file, and where reading stops. */
   #offset = 0;
@@ -185,20 +188,39 @@ export class TextWindow {
 
   /** Takes in one read and, unless on a pipe, starts the next, to run while the caller parses. */
   async #append(): Promise<Buffer> {
-    const count = await (this.#pending ?? this.#reader.read(this.#incoming));
+    const count = await (this.#pending ?? this.#read());
     this.#pending = undefined;
-    this.#reserve(count);
-    this.end += this.#incoming.copy(this.bytes, this.end, 0, count);
+    const size = this.#incoming.length - MARGINS;
+    this.#takeIncoming(count);
     this.last = count === 0 || this.#offset + this.end >= this.#stop;
-    if (count === this.#incoming.length && count < LARGEST_READ) {
-      this.#incoming = Buffer.allocUnsafeSlow(count * 4);
+    const nextSize = count === size ? Math.min(4 * size, LARGEST_READ) : size;
+    if (this.#incoming.length !== nextSize + MARGINS) {
+      this.#incoming = Buffer.allocUnsafeSlow(nextSize + MARGINS);
     }
     if (!this.last && !this.isPipe) {
-      this.#pending = this.#reader.read(this.#incoming);
+      this.#pending = this.#read();
       // It is awaited later. Until then its failure must not count as unhandled.
       this.#pending.catch(() => 0);
     }
     return this.bytes.subarray(this.end - count, this.end);
+  }
+
+  #read(): Promise<number> {
+    return this.#reader.read(this.#incoming.subarray(HEADROOM, -PADDING));
+  }
+
+  /** Mostly the unfinished record is put before the new bytes, and the two buffers change places. */
+  #takeIncoming(count: number): void {
+    const incoming = this.#incoming;
+    if (this.end <= HEADROOM && this.end < count) {
+      this.bytes.copy(incoming, HEADROOM - this.end, 0, this.end);
+      this.#incoming = Buffer.from(this.bytes.buffer);
+      this.bytes = incoming.subarray(HEADROOM - this.end);
+    } else {
+      this.#reserve(count);
+      incoming.copy(this.bytes, this.end, HEADROOM, HEADROOM + count);
+    }
+    this.end += count;
   }
 
   #reserve(count: number): void {
