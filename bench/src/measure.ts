@@ -26,6 +26,8 @@ export function measure(context: Context, command: readonly string[], input?: st
   const started = performance.now();
   const { error, status, output } = spawnSync(command[0], command.slice(1), {
     cwd: directory,
+    // Extra certificates make every Node start slowly, which would flatter the ratios to a bare one.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
     encoding: 'utf8',
   });

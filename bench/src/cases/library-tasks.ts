@@ -35,6 +35,7 @@ export const inNode = (
   rows,
   command: (count) => [
     process.execPath,
+    '--expose-gc',
     join(__dirname, '../library/process.js'),
     module,
     side,

@@ -11,6 +11,8 @@ export interface Outcome {
 }
 
 export async function timed(work: () => unknown): Promise<Outcome> {
+  // Else the side would pay for the garbage of making its input.
+  globalThis.gc?.();
   const started = performance.now();
   await work();
   return { seconds: (performance.now() - started) / 1000 };

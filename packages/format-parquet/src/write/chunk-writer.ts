@@ -21,7 +21,7 @@ const PAGE_OVERHEAD = 400;
 /** With fewer values in a chunk, a second page costs more than a dictionary saves. */
 const FEWEST_FOR_DICTIONARY = 32;
 
-/** The emptied page of each leaf's last chunk. Growing a new one takes as long as filling it. */
+/** The emptied page of each leaf's last file. Growing a new one takes as long as filling it. */
 const spareValues = new WeakMap<Leaf, Values>();
 const LARGEST_SPARE = 2 ** 20;
 
@@ -101,12 +101,16 @@ export class ChunkWriter {
     return encodeValues(out, page, this.#leaf.storage.element.type!, this.#settings);
   }
 
+  /** After `finish`, leaves the page's memory to the next file. */
+  release(): void {
+    if (this.values.memory <= LARGEST_SPARE) spareValues.set(this.#leaf, this.values);
+  }
+
   /** Sends the chunk, which has `rows` rows, to the output. The writer is spent afterwards. */
   finish(rows: number, output: Output): ColumnMetaData {
     if (this.#pages.length === 0 && this.values.count < FEWEST_FOR_DICTIONARY)
       this.#usesDictionary = false;
     this.endPage(rows);
-    if (this.values.memory <= LARGEST_SPARE) spareValues.set(this.#leaf, this.values);
     const pages = this.#pages;
     const hasDictionary = this.#entries.count > 0;
     if (hasDictionary) {

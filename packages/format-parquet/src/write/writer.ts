@@ -117,7 +117,9 @@ class ParquetWriter implements BulkWriter {
   }
 
   finish(): void {
+    const chunks = this.#chunks;
     this.flush();
+    for (const chunk of chunks) chunk.release();
     const footer = serialize(
       new thrift.FileMetaData({
         version: this.#settings.version,
