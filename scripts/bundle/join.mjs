@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 
 /** Dependencies of many small files that every job loads. All others stay outside the bundles. */
-const INLINED = ['tsyringe', 'tslib', 'ajv/dist/runtime/equal', 'fast-deep-equal'];
+const INLINED = ['tsyringe', 'tslib', 'ajv/dist/runtime/equal', 'fast-deep-equal', 'commander'];
+const isInlined = (path) => INLINED.includes(path) || path.startsWith('parquetjs-lite/');
 
 const boundaries = {
   name: 'boundaries',
@@ -13,7 +14,7 @@ const boundaries = {
     outside(/^\..*\/package\.json$/, '../package.json');
     outside(/^\.\/import-module$/, './import-module.js');
     bundler.onResolve({ filter: /^[^.]/ }, ({ path }) =>
-      INLINED.includes(path) ? undefined : { external: true },
+      isInlined(path) ? undefined : { external: true },
     );
   },
 };

@@ -23,6 +23,22 @@ export const NO_MARK = u32.MAX_VALUE;
 
 export const dialect = changetype<Dialect>(memory.data(offsetof<Dialect>(), 4));
 
+/** For each byte, whether a field that starts with it is plainly a value with no quotes. */
+const PLAIN_STARTS = memory.data(256);
+
+export function startsPlainly(at: usize): bool {
+  return load<bool>(PLAIN_STARTS + byteAt(at));
+}
+
+/** Call it after the marks and rules are set. */
+export function notePlainStarts(): void {
+  for (let byte: u32 = 0; byte < 256; byte++) {
+    const isMark =
+      byte === (dialect.delimiter & 0xff) || byte === dialect.quote || byte === dialect.nullMark;
+    store<bool>(PLAIN_STARTS + byte, !dialect.trims && !isMark && byte > SPACE);
+  }
+}
+
 export function setMarks(
   delimiter: u32,
   delimiterSize: u32,
@@ -68,9 +84,8 @@ export function endsField(at: usize): bool {
   return isDelimiter(at) || endsLine(at);
 }
 
-// @inline
-export function isFiller(from: usize): bool {
-  if (byteAt(from) === dialect.commentMark) return true;
+/** Whether it is one that is skipped. */
+export function isEmptyLine(from: usize): bool {
   if (!dialect.skipsBlankLines) return false;
   let at = from;
   while (true) {

@@ -1,15 +1,35 @@
 import { CR, Column, DECLINED, Kind, LF, SPACE, TAB, ZERO } from '@silt/core/kernel/scan';
 import { byteAt, convertValue, copyUntil, scanCount, scanValue } from '@silt/core/kernel/scan';
-import { NO_MARK, dialect, endsField, fieldEnd, skipPadding } from './dialect';
+import {
+  NO_MARK,
+  dialect,
+  endsField,
+  fieldEnd,
+  isDelimiter,
+  skipPadding,
+  startsPlainly,
+} from './dialect';
 
 const TILDE: u32 = 0x7e;
 const LOWER_N: u32 = 0x6e;
 const LOWER_R: u32 = 0x72;
 const LOWER_T: u32 = 0x74;
 
-/** Adds one field, and commits it. Whatever starts like the null literal is left to the converter. */
+/** Adds one field, and commits it. */
 // @inline
-export function scanField(column: Column, from: usize): usize {
+export function scanField(column: Column, at: usize): usize {
+  if (startsPlainly(at)) {
+    const end = column.kind === Kind.Text ? scanBareText(column, at) : scanValue(column, at);
+    if (isDelimiter(end) | (byteAt(end) === LF)) {
+      column.commit();
+      return end;
+    }
+  }
+  return scanAnyField(column, at);
+}
+
+/** Whatever starts like the null literal is left to the converter. */
+function scanAnyField(column: Column, from: usize): usize {
   const at = dialect.trims ? skipPadding(from) : from;
   const isQuoted = byteAt(at) === dialect.quote;
   let end = DECLINED;
@@ -20,7 +40,7 @@ export function scanField(column: Column, from: usize): usize {
     }
   } else if (byteAt(at + usize(isQuoted)) !== dialect.nullMark) {
     if (column.kind !== Kind.Text) end = scanTyped(column, at, isQuoted);
-    else end = isQuoted ? scanQuotedText(column, at) : scanBareText(column, at);
+    else end = isQuoted ? scanQuotedText(column, at) : scanTrimmedText(column, at);
   }
   if (!end || !endsField(end)) return convertValue(column, at, fieldEnd(at));
   column.commit();
@@ -42,6 +62,11 @@ function scanBareText(column: Column, at: usize): usize {
   const escape = dialect.escape === NO_MARK ? delimiter : dialect.escape;
   const end = copyUntil(column, offset, at, delimiter, escape);
   column.setEndOffset(offset + u32(end - at));
+  return end;
+}
+
+function scanTrimmedText(column: Column, at: usize): usize {
+  const end = scanBareText(column, at);
   if (!dialect.trims) return end;
   // Only visible ASCII at both ends shows that there is nothing to trim.
   const last = byteAt(end - 1);

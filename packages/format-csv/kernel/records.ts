@@ -1,6 +1,13 @@
 import { CR, Column, DECLINED, LF, byteAt, endsText } from '@silt/core/kernel/scan';
 import { isLastText, scanRecordsWith } from '@silt/core/kernel/scan';
-import { dialect, fieldEnd, isDelimiter, isFiller } from './dialect';
+import {
+  dialect,
+  fieldEnd,
+  isDelimiter,
+  isEmptyLine,
+  notePlainStarts,
+  startsPlainly,
+} from './dialect';
 import { scanField } from './fields';
 
 let targets: usize = 0;
@@ -12,11 +19,13 @@ export function readRecords(columns: usize, count: u32, leavesColumnsOut: bool):
   targets = columns;
   fieldCount = count;
   hasAbsentColumns = leavesColumnsOut;
+  notePlainStarts();
   scanRecordsWith(scanRecord);
 }
 
 function scanRecord(rows: Column, from: usize): usize {
-  if (isFiller(from)) return DECLINED;
+  if (byteAt(from) === dialect.commentMark || (!startsPlainly(from) && isEmptyLine(from)))
+    return DECLINED;
   const last = targets + (fieldCount - 1) * 4;
   let at = from;
   let target = targets;

@@ -7,6 +7,8 @@ import { concatColumns, takeColumn } from './kernels';
 import { Kernel } from './wasm-kernel';
 
 interface Exports {
+  labelRuns(runLabels: number, ends: number, runs: number, labels: number): void;
+  sortLabels(labels: number, count: number, lowest: number, range: number, order: number): void;
   gatherValues(from: number, width: number, rows: number, count: number, to: number): void;
   gatherBytes(
     data: number,
@@ -21,16 +23,40 @@ interface Exports {
   gatherBits(bytes: number, rows: number, count: number, to: number): void;
 }
 
-/** Fewer rows are not worth starting the kernel for. */
-const FEWEST_ROWS = 256;
 /** The kernel's memory never shrinks. */
 const LARGEST_TEXT = 16 * 2 ** 20;
 
 const kernel = new Kernel<Exports>(KERNEL);
 
-/** `takeBatch` of `concatBatches`, but faster. `order` must name each row once. */
+/** Gives each row the label of its run. The rows from `ends[i - 1]` up to `ends[i]` are one. */
+export function labelRuns(
+  runLabels: Int32Array,
+  ends: readonly number[],
+  labels: Int32Array,
+): void {
+  kernel.exports.reset();
+  const to = kernel.allocate(labels.byteLength);
+  kernel.exports.labelRuns(
+    kernel.copyIn(runLabels),
+    kernel.copyIn(new Int32Array(ends)),
+    ends.length,
+    to,
+  );
+  kernel.copyOut(to, labels);
+}
+
+/** Sorts labels from `lowest` to below `lowest + range`, stably. Returns where each came from. */
+export function sortLabels(labels: Int32Array, lowest: number, range: number): Int32Array {
+  kernel.exports.reset();
+  const [sorted, order] = [kernel.copyIn(labels), kernel.allocate(labels.byteLength)];
+  kernel.exports.sortLabels(sorted, labels.length, lowest, range, order);
+  kernel.copyOut(sorted, labels);
+  return kernel.copyOut(order, new Int32Array(labels.length));
+}
+
+/** `takeBatch` of `concatBatches`, but faster. `order` must name each row once, and some. */
 export function reorderBatches(batches: readonly Batch[], order: Int32Array): Batch {
-  if (order.length < FEWEST_ROWS || batches.some((batch) => batch.kinds)) {
+  if (batches.some((batch) => batch.kinds)) {
     return takeBatch(concatBatches(batches), order);
   }
   const [{ schema }] = batches;

@@ -1,5 +1,5 @@
 import { batchBytes, concatBatches, sliceBatch, type Batch } from '../data/batch';
-import { reorderBatches } from '../data/reorder';
+import { labelRuns, reorderBatches, sortLabels } from '../data/reorder';
 import type { BucketRuns } from './bucket-assigner';
 
 /** The rows of one bucket, and when the first and the last of them arrived. */
@@ -106,7 +106,7 @@ export class BucketBuffer {
     const labels = new Int32Array(this.#unsortedRows);
     let first = 0;
     for (const { batch, indexes, ends } of this.#unsorted) {
-      labelRuns(indexes, ends, labels.subarray(first));
+      labelRuns(indexes, ends, labels.subarray(first, first + batch.length));
       first += batch.length;
     }
     const order = sortLabels(labels, 0, this.#buckets.size);
@@ -124,25 +124,6 @@ function rowsOf(
 
 function batchesOf(pieces: readonly { readonly batch: Batch }[]): Batch[] {
   return pieces.map(({ batch }) => batch);
-}
-
-function labelRuns(indexes: Int32Array, ends: readonly number[], labels: Int32Array): void {
-  for (let run = 0, row = 0; run < indexes.length; run++) {
-    while (row < ends[run]) labels[row++] = indexes[run];
-  }
-}
-
-/** A stable counting sort of `count` labels from `lowest` on. Returns where each came from. */
-function sortLabels(labels: Int32Array, lowest: number, count: number): Int32Array {
-  const next = new Int32Array(count + 1);
-  for (let row = 0; row < labels.length; row++) next[labels[row] - lowest + 1]++;
-  for (let label = 1; label < count; label++) next[label] += next[label - 1];
-  const order = new Int32Array(labels.length);
-  for (let row = 0; row < labels.length; row++) order[next[labels[row] - lowest]++] = row;
-  for (let label = 0, row = 0; label < count; label++) {
-    while (row < next[label]) labels[row++] = lowest + label;
-  }
-  return order;
 }
 
 function* merge(
@@ -180,9 +161,13 @@ function portionsOf(buckets: readonly Bucket[], mostRows: number): Bucket[][] {
 }
 
 function endOfLabels(labels: Int32Array, start: number, below: number): number {
-  let end = start;
-  while (end < labels.length && labels[end] < below) end++;
-  return end;
+  let [low, high] = [start, labels.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (labels[middle] < below) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 function* separate(pieces: readonly Labelled[], portion: readonly Bucket[]): Generator<BucketRows> {

@@ -42,7 +42,8 @@ const kernels = new ScanKernel<CsvExports>(KERNEL);
 export function recordScanner(projection: Schema, layout: Layout): Scanner | undefined {
   const { dialect, names } = layout;
   const { settings, delimiter, delimiterBytes } = dialect;
-  if (delimiterBytes.length > LONGEST_DELIMITER || names.length === 0) return undefined;
+  const isUsable = delimiterBytes.length <= LONGEST_DELIMITER && !delimiterBytes.includes(0);
+  if (!isUsable || names.length === 0) return undefined;
   // A scanner would read on through a mark that can be part of a value.
   const marksAreInValues = IN_VALUES.test([delimiter, settings.quote, settings.escape].join(''));
   return kernels.scanner({

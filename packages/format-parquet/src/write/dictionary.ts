@@ -12,6 +12,7 @@ const TRIALS = [
   { values: 1024, mostDistinct: 1016 },
   { values: 4096, mostDistinct: 3584 },
 ];
+const SHORT_PAGE_TRIAL = { values: 160, mostDistinct: 159 };
 
 /**
  * Writes a page as indexes into a chunk's distinct values, and adds those that are new. Changes
@@ -30,7 +31,8 @@ export function writeIndexes(
   if (!isFirst) kernel.lookUp(stage(entries).address, 0, entries.count, indexes);
 
   let done = 0;
-  for (const trial of isFirst ? TRIALS : []) {
+  const trials = values.count < TRIALS[0].values ? [SHORT_PAGE_TRIAL] : TRIALS;
+  for (const trial of isFirst ? trials : []) {
     const end = Math.min(trial.values, values.count);
     if (kernel.lookUp(page.address, done, end, indexes) > trial.mostDistinct) return false;
     done = end;
