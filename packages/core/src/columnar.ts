@@ -1,13 +1,6 @@
 // Columns and what works on them, for formats and engines that go faster than a row at a time.
 export { badValue, showValue } from './data/bad-value';
-export {
-  ROW_KINDS,
-  batchBytes,
-  concatBatches,
-  selectColumns,
-  sliceBatch,
-  takeBatch,
-} from './data/batch';
+export { ROW_KINDS, batchBytes, concatBatches, sliceBatch, takeBatch } from './data/batch';
 export {
   createBuilder,
   type BytesBuilder,
@@ -57,7 +50,7 @@ export {
   rescale,
   shortestFloat,
 } from './data/numbers';
-export { Kernel, startKernel } from './data/wasm-kernel';
+export { Kernel, type KernelMemory } from './data/wasm-kernel';
 export { suggest } from './data/suggest';
 export { fromTicks, toTicks, type TickDigits } from './data/ticks';
 export { MILLIS_PER_DAY, civilDate, daysInMonth, epochDay, isoWeekday } from './data/time/calendar';

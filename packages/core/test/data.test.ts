@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { batchFromRows, batchToRows, formatType, parseSchema, parseType } from '../src';
 import * as columnar from '../src/columnar';
+import { reorderBatches } from '../src/data/reorder';
 import { SCALE } from './support/random';
 
 const { DatePattern, TimeZone, parseDecimal, parseTimestamp } = columnar;
@@ -147,6 +148,66 @@ test('slicing, taking and joining batches agree with doing so to arrays', () => 
     },
   );
   fc.assert(property, { ...seeded, numRuns: 50 * SCALE });
+});
+
+describe('batches that are cut from others', () => {
+  const schema = parseSchema({
+    flag: 'BOOLEAN',
+    small: 'SMALLINT',
+    id: 'BIGINT',
+    amount: 'DECIMAL(30, 0)',
+    time: 'TIME(6)',
+    text: 'STRING',
+    nested: 'ROW<list ARRAY<STRING>>',
+  });
+  const plain = { noNullPrototype: true };
+  const text = fc.string({ unit: 'grapheme', maxLength: 40, size: 'max' });
+  const values = {
+    flag: fc.boolean(),
+    small: fc.integer({ min: -32_768, max: 32_767 }),
+    id: fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n),
+    amount: fc.bigInt(-(10n ** 29n), 10n ** 29n).map(String),
+    time: fc.integer({ min: 100_000, max: 999_999 }).map((micros) => `01:02:03.${micros}`),
+    text,
+    nested: fc.record({ list: fc.option(fc.array(fc.option(text), { maxLength: 2 })) }, plain),
+  };
+  const withNulls = Object.entries(values).map(([name, value]) => [name, fc.option(value)]);
+  const rowsOf = (row) =>
+    fc.array(fc.record(row, plain), { minLength: 1, maxLength: 20, size: 'max' });
+  const pieces = fc
+    .array(fc.tuple(fc.oneof(rowsOf(values), rowsOf(Object.fromEntries(withNulls))), fc.nat()), {
+      minLength: 1,
+      maxLength: 4,
+    })
+    .map((drawn) => ({
+      rows: drawn.flatMap(([rows, cut]) => rows.slice(cut % rows.length)),
+      batches: drawn.map(([rows, cut]) =>
+        columnar.sliceBatch(batchFromRows(schema, rows), cut % rows.length, rows.length),
+      ),
+    }));
+  const few = { ...seeded, numRuns: 40 * SCALE };
+
+  test('are joined and put into any order', () => {
+    const property = fc.property(pieces, fc.infiniteStream(fc.nat()), ({ rows, batches }, keys) => {
+      const ranks = rows.map(() => keys.next().value);
+      const order = Int32Array.from(rows.keys()).sort((one, other) => ranks[one] - ranks[other]);
+      expect(batchToRows(reorderBatches(batches, order))).toEqual(
+        [...order].map((row) => rows[row]),
+      );
+    });
+    fc.assert(property, few);
+  });
+
+  test('are appended to a builder', () => {
+    const property = fc.property(pieces, ({ rows, batches }) => {
+      const builders = schema.map(({ type }) => columnar.createBuilder(type, 0));
+      for (const { columns } of batches)
+        builders.forEach((builder, at) => builder.append(columns[at]));
+      const columns = builders.map((builder) => builder.finish());
+      expect(batchToRows({ schema, length: rows.length, columns })).toEqual(rows);
+    });
+    fc.assert(property, few);
+  });
 });
 
 test('a builder that is cut back, or emptied to be filled again, forgets its NULLs', () => {

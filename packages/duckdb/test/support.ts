@@ -1,6 +1,5 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import { batchFromRows, parseSchema } from '@silt/core';
-import { selectColumns } from '@silt/core/columnar';
 
 export async function connect() {
   const settings = { autoinstall_known_extensions: 'false', autoload_known_extensions: 'false' };
@@ -22,10 +21,12 @@ export function source(
     try {
       for (let time = 0; time < times; time++, seen.batches++) {
         await before();
-        yield selectColumns(
-          batch,
-          columns.map((name) => Object.keys(types).indexOf(name)),
-        );
+        const indexes = columns.map((name) => Object.keys(types).indexOf(name));
+        yield {
+          ...batch,
+          schema: indexes.map((index) => batch.schema[index]),
+          columns: indexes.map((index) => batch.columns[index]),
+        };
       }
     } finally {
       seen.open--;

@@ -151,3 +151,42 @@ test.each([
   expect(parse).not.toHaveBeenCalled();
   parse.mockRestore();
 });
+
+test('what followed a key before is expected again only where it is valid', async () => {
+  const lines = [
+    '{"a":1, "b":"x"}',
+    '{"a":2, "b":   "y"}',
+    '{"z":0{"a":3}',
+    '{"a":4, "b":"x", "b":"y"}',
+    ', "b":"x"}',
+    '{"a":5, "b":"x",}',
+    '{"a":6, "b":null}',
+  ];
+  const result = await outcome({ a: 'INT', b: 'STRING' }, lines.join('\n'), {});
+  expect(result.rows).toEqual(
+    [lines[0], lines[1], lines[3], lines[6]].map((line) => JSON.parse(line)),
+  );
+  expect(result.rejected.map(({ place }) => place)).toEqual(['in/a:3', 'in/a:5', 'in/a:6']);
+});
+
+test('long keys, ever new keys and long values read as JSON.parse reads them', async () => {
+  const [one, other] = ['1', '2'].map((digit) => `${'k'.repeat(40)}${digit}${'k'.repeat(40)}`);
+  const expected = Array.from({ length: 400 }, (_, row) => ({
+    [one]: `${'é'.repeat(row)}\n${'x'.repeat(20 * row)}`,
+    [other]: Array.from({ length: row }, (_, index) => (index % 7 === 0 ? null : index)),
+  }));
+  const lines = expected.map((row, index) => JSON.stringify({ [`new${index}`]: index, ...row }));
+  const read = await rows({ [other]: 'ARRAY<INT>', [one]: 'STRING' }, lines.join('\n'));
+  expect(JSON.stringify(read, [one, other])).toBe(JSON.stringify(expected));
+});
+
+test('tables that are read at once take turns on the kernel', async () => {
+  const numbers = Array.from({ length: 300 }, (_, row) => row);
+  const content = numbers.map((row) => `{"a":${row},"b":"${row}"}\n`).join('');
+  const [first, second] = await Promise.all([
+    rows({ a: 'INT' }, content, { reads: [50] }),
+    rows({ b: 'STRING', a: 'DOUBLE' }, content, { reads: [70] }),
+  ]);
+  expect(first).toEqual(numbers.map((a) => ({ a })));
+  expect(second).toEqual(numbers.map((a) => ({ b: String(a), a })));
+});

@@ -1,6 +1,6 @@
 // Drives the loops in the `kernel` folder. All the readers and writers of a thread share one
 // instance, and each use of it ends before they return.
-import { startKernel } from '@silt/core/columnar';
+import { Kernel, type KernelMemory } from '@silt/core/columnar';
 import { KERNEL } from './kernel.generated';
 
 export type Address = number;
@@ -10,9 +10,6 @@ interface Exports extends Record<
   IntegerEncoder,
   (values: Address, count: number, signed: boolean, to: Address) => Address
 > {
-  readonly memory: { readonly buffer: ArrayBuffer };
-  reset(): void;
-  allocate(size: number): Address;
   widen(ints: Address, count: number, to: Address): void;
   toLengths(offsets: Address, count: number, to: Address): void;
   splitTimestamps(
@@ -41,28 +38,10 @@ interface Exports extends Record<
   ): number;
 }
 
-export const kernel = startKernel<Exports>(KERNEL);
-
-let memory = new Uint8Array(kernel.memory.buffer);
-
-/** All of the kernel's memory, until the next allocation. */
-export function kernelBytes(): Uint8Array {
-  // A memory that grows leaves its old views empty.
-  if (memory.length === 0) memory = new Uint8Array(kernel.memory.buffer);
-  return memory;
-}
-
-export function allocate(size: number): Address {
-  return kernel.allocate(size) >>> 0;
-}
+export const memory = new Kernel<Exports>(KERNEL);
+export const kernel: Exports & KernelMemory = memory.exports;
 
 /** Valid until the next allocation. */
 export function wordsAt(address: Address, count: number): Int32Array {
-  return new Int32Array(kernelBytes().buffer, address, count);
-}
-
-export function copyIn(array: ArrayBufferView, size = array.byteLength): Address {
-  const address = allocate(size);
-  kernelBytes().set(new Uint8Array(array.buffer, array.byteOffset, size), address);
-  return address;
+  return new Int32Array(memory.bytes.buffer, address, count);
 }

@@ -1,6 +1,6 @@
 // Drives the loops in the `kernel` folder. All the readers and writers of a thread share one
 // instance, and each use of it ends before they return.
-import { Kernel, type ByteWriter } from '@silt/core/columnar';
+import { Kernel, type ByteWriter, type KernelMemory } from '@silt/core/columnar';
 import { KERNEL } from './kernel.generated';
 import { BinaryValues, type Values } from './values';
 
@@ -63,11 +63,7 @@ interface Exports
 }
 
 export const memory = new Kernel<Exports>(KERNEL);
-export const kernel: Kernel<Exports>['exports'] = memory.exports;
-
-export function bytesAt(address: Address, size: number): Uint8Array {
-  return memory.bytes.subarray(address, address + size);
-}
+export const kernel: Exports & KernelMemory = memory.exports;
 
 /** Has the kernel write at most `size` bytes at an address, and appends them. */
 export function copyOut(out: ByteWriter, size: number, write: (to: Address) => Address): void {

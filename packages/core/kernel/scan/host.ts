@@ -9,7 +9,7 @@ export function reset(): void {
 }
 
 export function allocate(size: usize): usize {
-  return heap.alloc(size);
+  return heap.alloc(size + 32);
 }
 
 export function booleanColumn(): Column {

@@ -5,11 +5,7 @@ declare const WebAssembly: {
   Instance: new (module: object, imports: object) => { readonly exports: unknown };
 };
 
-/**
- * Starts a WebAssembly module that is given as base64, and returns its exports. Threads share the
- * compiled code. An instance reserves gigabytes of address space, so keep one for each thread.
- */
-export function startKernel<Exports>(base64: string, imports: object = {}): Exports {
+function instantiate<Exports>(base64: string, imports: object): Exports {
   try {
     const module = new WebAssembly.Module(Buffer.from(base64, 'base64'));
     return new WebAssembly.Instance(module, imports).exports as Exports;
@@ -21,7 +17,7 @@ export function startKernel<Exports>(base64: string, imports: object = {}): Expo
   }
 }
 
-/** What every kernel exports. */
+/** What every kernel exports. It leaves 32 bytes after each allocation, for loops to overrun. */
 export interface KernelMemory {
   readonly memory: { readonly buffer: ArrayBuffer };
   /** Frees everything. */
@@ -45,7 +41,7 @@ export class Kernel<Exports> {
   }
 
   get exports(): Exports & KernelMemory {
-    return (this.#exports ??= startKernel<Exports & KernelMemory>(this.#base64, this.#imports));
+    return (this.#exports ??= instantiate<Exports & KernelMemory>(this.#base64, this.#imports));
   }
 
   /** All of its memory, until the next allocation. */
@@ -53,6 +49,11 @@ export class Kernel<Exports> {
     // A memory that grows leaves its old views empty.
     if (this.#bytes.length === 0) this.#bytes = new Uint8Array(this.exports.memory.buffer);
     return this.#bytes;
+  }
+
+  /** A view, until the next allocation. */
+  bytesAt(address: number, size: number): Uint8Array {
+    return this.bytes.subarray(address, address + size);
   }
 
   /** Returns the address. */
@@ -70,9 +71,7 @@ export class Kernel<Exports> {
   /** Fills an array from an address. */
   copyOut<Target extends ArrayBufferView>(address: number, target: Target): Target {
     const { buffer, byteOffset, byteLength } = target;
-    new Uint8Array(buffer, byteOffset, byteLength).set(
-      this.bytes.subarray(address, address + byteLength),
-    );
+    new Uint8Array(buffer, byteOffset, byteLength).set(this.bytesAt(address, byteLength));
     return target;
   }
 }

@@ -3,7 +3,7 @@ import type { DataType } from '@silt/core';
 import type { Column, StructBuilder } from '@silt/core/columnar';
 import type { Cursor } from '../read/cursor';
 import { Form, type FlatField } from './fields';
-import { bytesAt, copyIn, declareFields, kernel, type Address, type Arrays } from './kernel';
+import { declareFields, memory, type Address, type Arrays } from './kernel';
 
 /** The most bytes that are decoded in one go. */
 const WINDOW = 2 ** 19;
@@ -19,36 +19,36 @@ export function decodeFlat(
   // Each field takes a byte at least, which bounds the memory for wide records.
   const room = Math.min(most, Math.floor(window.length / fields.length));
   const typeOf = ({ column }: FlatField): DataType | undefined => rows.children[column]?.type;
-  kernel().reset();
-  const start = copyIn(window);
-  let gathered = kernel().allocate(window.length);
+  memory.exports.reset();
+  const start = memory.copyIn(window);
+  let gathered = memory.allocate(window.length);
   const arrays = fields.map((field) => allocateArrays(room, typeOf(field)?.nullable ?? true));
   const addresses = declareFields(fields, arrays);
-  const length = kernel().decodeRecords(addresses[0], start, start + window.length, room);
+  const length = memory.exports.decodeRecords(addresses[0], start, start + window.length, room);
 
   const columns: Column[] = [];
   for (const [index, field] of fields.entries()) {
     const type = typeOf(field);
     if (!type) continue;
     const size =
-      field.form < Form.Bytes ? 0 : kernel().gatherBytes(addresses[index], length, gathered);
-    const data = bytesAt(gathered, size);
+      field.form < Form.Bytes ? 0 : memory.exports.gatherBytes(addresses[index], length, gathered);
+    const data = memory.bytesAt(gathered, size);
     if (field.form === Form.Text && !isUtf8(data)) return 0;
     gathered += size;
-    const hasNulls = kernel().hasNulls(addresses[index]);
-    const validity = hasNulls ? bytesAt(arrays[index].validity, (length + 7) >>> 3) : null;
+    const hasNulls = memory.exports.hasNulls(addresses[index]);
+    const validity = hasNulls ? memory.bytesAt(arrays[index].validity, (length + 7) >>> 3) : null;
     columns[field.column] = viewColumn(field, { type, length, validity }, arrays[index], data);
   }
   rows.append({ layout: 'struct', type: rows.type, length, validity: null, children: columns });
-  cursor.at += kernel().decodedEnd() - start;
+  cursor.at += memory.exports.decodedEnd() - start;
   return length;
 }
 
 /** They start as zeros, which is what a NULL leaves in its slots. */
 function allocateArrays(rows: number, nullable: boolean): Arrays {
   const filled = (size: number, byte: number): Address => {
-    const address = kernel().allocate(size);
-    bytesAt(address, size).fill(byte);
+    const address = memory.allocate(size);
+    memory.bytesAt(address, size).fill(byte);
     return address;
   };
   return {
@@ -64,7 +64,7 @@ function viewColumn(
   { values, extra }: Arrays,
   data: Uint8Array,
 ): Column {
-  const { buffer } = kernel().memory;
+  const { buffer } = memory.bytes;
   const { length } = base;
   switch (form) {
     case Form.Boolean:

@@ -1,7 +1,7 @@
 import type { Batch } from '@silt/core';
 import { batchBytes, type Column } from '@silt/core/columnar';
 import { FEWEST_RECORDS, type FlatField } from './fields';
-import { bytesAt, copyIn, declareFields, kernel, type Arrays } from './kernel';
+import { declareFields, memory, type Arrays } from './kernel';
 
 /** The kernel's memory never shrinks, so larger batches are left to the general encoder. */
 const MOST_BYTES = 2 ** 23;
@@ -20,26 +20,26 @@ export function encodeFlat(fields: readonly FlatField[], batch: Batch): Records 
   const { length, columns } = batch;
   const size = batchBytes(batch);
   if (length < FEWEST_RECORDS || size > MOST_BYTES) return undefined;
-  kernel().reset();
+  memory.exports.reset();
   const arrays = fields.map(({ column }) => copyArrays(columns[column]));
   const [first] = declareFields(fields, arrays);
-  const target = kernel().allocate(size + LONGEST_FIELD * fields.length * length);
-  const endsAt = kernel().allocate(4 * length);
-  if (!kernel().encodeRecords(first, length, target, endsAt)) return undefined;
-  const ends = new Int32Array(kernel().memory.buffer, endsAt, length);
-  return { bytes: bytesAt(target, ends[length - 1]), ends };
+  const target = memory.allocate(size + LONGEST_FIELD * fields.length * length);
+  const endsAt = memory.allocate(4 * length);
+  if (!memory.exports.encodeRecords(first, length, target, endsAt)) return undefined;
+  const ends = new Int32Array(memory.bytes.buffer, endsAt, length);
+  return { bytes: memory.bytesAt(target, ends[length - 1]), ends };
 }
 
 function copyArrays(column: Column): Arrays {
-  const validity = column.validity ? copyIn(column.validity) : 0;
+  const validity = column.validity ? memory.copyIn(column.validity) : 0;
   if (column.layout === 'temporal') {
-    const extra = column.nanos ? copyIn(column.nanos) : 0;
-    return { validity, values: copyIn(column.millis), extra };
+    const extra = column.nanos ? memory.copyIn(column.nanos) : 0;
+    return { validity, values: memory.copyIn(column.millis), extra };
   }
   if (column.layout === 'bytes') {
     const { data, offsets, length } = column;
-    const start = copyIn(data.subarray(offsets[0], offsets[length]));
-    return { validity, values: copyIn(offsets), extra: start - offsets[0] };
+    const start = memory.copyIn(data.subarray(offsets[0], offsets[length]));
+    return { validity, values: memory.copyIn(offsets), extra: start - offsets[0] };
   }
-  return { validity, values: 'values' in column ? copyIn(column.values) : 0, extra: 0 };
+  return { validity, values: 'values' in column ? memory.copyIn(column.values) : 0, extra: 0 };
 }

@@ -1,15 +1,12 @@
 // Drives the loops in the `kernel` folder. All the readers and writers of a thread share one
 // instance, and each use of it ends before they return.
-import { startKernel } from '@silt/core/columnar';
+import { Kernel } from '@silt/core/columnar';
 import { KERNEL } from '../kernel.generated';
 import type { FlatField } from './fields';
 
 export type Address = number;
 
 interface Exports {
-  readonly memory: { readonly buffer: ArrayBuffer };
-  reset(): void;
-  allocate(size: number): Address;
   addField(next: Address, ...members: number[]): Address;
   decodeRecords(first: Address, start: Address, end: Address, count: number): number;
   decodedEnd(): Address;
@@ -25,22 +22,7 @@ export interface Arrays {
   readonly extra: Address;
 }
 
-let started: Exports | undefined;
-
-export function kernel(): Exports {
-  return (started ??= startKernel<Exports>(KERNEL));
-}
-
-/** Valid until the next allocation. */
-export function bytesAt(address: Address, size: number): Uint8Array {
-  return new Uint8Array(kernel().memory.buffer, address, size);
-}
-
-export function copyIn({ buffer, byteOffset, byteLength }: ArrayBufferView): Address {
-  const address = kernel().allocate(byteLength);
-  bytesAt(address, byteLength).set(new Uint8Array(buffer, byteOffset, byteLength));
-  return address;
-}
+export const memory = new Kernel<Exports>(KERNEL);
 
 /** Returns the address of each field. */
 export function declareFields(fields: readonly FlatField[], arrays: readonly Arrays[]): Address[] {
@@ -49,7 +31,7 @@ export function declareFields(fields: readonly FlatField[], arrays: readonly Arr
     const { form, nullByte, range = [0, 0], ticksPerMilli = 1 } = fields[index];
     const { validity, values, extra } = arrays[index];
     const members = [form, nullByte, range[0], range[1], ticksPerMilli, validity, values, extra];
-    addresses[index] = next = kernel().addField(next, ...members);
+    addresses[index] = next = memory.exports.addField(next, ...members);
   }
   return addresses;
 }

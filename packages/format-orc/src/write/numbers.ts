@@ -8,7 +8,7 @@ import {
   type NumberColumn,
 } from '@silt/core/columnar';
 import { Encoding, StreamKind } from '../format';
-import { copyIn, kernel } from '../kernel';
+import { kernel, memory } from '../kernel';
 import { decimalExtent, numberExtent } from './statistics';
 import { BitStream, ByteRunStream, IntegerStream, Stream } from './streams';
 import { valueWriter, type StripeSettings, type ValueWriter } from './value-writer';
@@ -52,7 +52,7 @@ export function longWriter(settings: StripeSettings): ValueWriter<Int64Column> {
   const data = new IntegerStream(StreamKind.DATA, settings.encodeIntegers, true);
   return valueWriter(settings.direct, [data], ({ values, length }) => {
     kernel.reset();
-    const staged = copyIn(values);
+    const staged = memory.copyIn(values);
     data.writeStaged(staged, length);
     kernel.findInt64Extremes(staged, length);
     return { min: values[kernel.minIndex()], max: values[kernel.maxIndex()] };

@@ -5,7 +5,7 @@ import {
   type DecimalColumn,
   type NumberArray,
 } from '@silt/core/columnar';
-import { allocate, kernel, kernelBytes } from '../kernel';
+import { kernel, memory } from '../kernel';
 import { encode, type Statistics } from '../messages';
 import type { Node } from './schema';
 
@@ -129,8 +129,8 @@ function textAbove(prefix: Buffer): Buffer | undefined {
 /** NaN is left out of the bounds. Readers learn of it from the sum. */
 export function numberExtent(values: NumberArray): Extent {
   kernel.reset();
-  const doubles = allocate(8 * values.length);
-  new Float64Array(kernelBytes().buffer, doubles, values.length).set(values);
+  const doubles = memory.allocate(8 * values.length);
+  new Float64Array(memory.bytes.buffer, doubles, values.length).set(values);
   const sum = kernel.measureDoubles(doubles, values.length);
   const [min, max] = [kernel.minimum(), kernel.maximum()];
   // Java orders -0 below 0.

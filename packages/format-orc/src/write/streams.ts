@@ -1,14 +1,7 @@
 // The streams of a stripe while it is being written.
 import { ByteWriter } from '@silt/core/columnar';
 import { LONGEST_RUN, REVERSED_BITS, SHORTEST_REPEAT } from '../format';
-import {
-  allocate,
-  copyIn,
-  kernel,
-  kernelBytes,
-  type Address,
-  type IntegerEncoder,
-} from '../kernel';
+import { kernel, memory, type Address, type IntegerEncoder } from '../kernel';
 import { Chunks, type Compressor } from './compressor';
 
 export interface EncodedStream {
@@ -87,7 +80,7 @@ export class IntegerStream extends Stream {
       this.#encode(values, count);
       return;
     }
-    this.#pending.writeBytes(kernelBytes(), values, values + 8 * count);
+    this.#pending.writeBytes(memory.bytes, values, values + 8 * count);
     if (this.#pending.length >= 4 * LONGEST_RUN) this.#flush();
   }
 
@@ -119,21 +112,21 @@ export class IntegerStream extends Stream {
 
   #writeConverted(conversion: 'widen' | 'toLengths', source: ArrayBufferView, count: number): void {
     kernel.reset();
-    const values = allocate(8 * count);
-    kernel[conversion](copyIn(source), count, values);
+    const values = memory.allocate(8 * count);
+    kernel[conversion](memory.copyIn(source), count, values);
     this.writeStaged(values, count);
   }
 
   #flush(): void {
     const { bytes, length } = this.#pending;
-    if (length > 0) this.#encode(copyIn(bytes, length), length / 8);
+    if (length > 0) this.#encode(memory.copyIn(bytes, length), length / 8);
     this.#pending.length = 0;
   }
 
   #encode(values: Address, count: number): void {
-    const start = allocate(LONGEST_INTEGER * count);
+    const start = memory.allocate(LONGEST_INTEGER * count);
     const end = kernel[this.#encoder](values, count, this.#signed, start) >>> 0;
-    this.out.writeBytes(kernelBytes(), start, end);
+    this.out.writeBytes(memory.bytes, start, end);
   }
 }
 

@@ -1,6 +1,6 @@
 // What the kernel finds out about the strings of a column.
 import { bytesAt, type BytesColumn } from '@silt/core/columnar';
-import { allocate, copyIn, kernel, wordsAt, type Address } from '../kernel';
+import { kernel, memory, wordsAt, type Address } from '../kernel';
 import type { Extent } from './statistics';
 
 /** Both arrays are in the kernel's memory, and last until its next use. */
@@ -21,7 +21,7 @@ export function textExtent(column: BytesColumn): Extent {
 export function distinctTexts(column: BytesColumn): Distinct {
   const { length } = column;
   const { data, offsets } = stage(column);
-  const [indexes, firstRows] = [allocate(4 * length), allocate(4 * length)];
+  const [indexes, firstRows] = [memory.allocate(4 * length), memory.allocate(4 * length)];
   const count = kernel.numberDistinct(data, offsets, length, indexes, firstRows);
   kernel.findTextExtremes(data, offsets, firstRows, count);
   const extent = foundExtent(column);
@@ -30,8 +30,8 @@ export function distinctTexts(column: BytesColumn): Distinct {
 
 function stage({ data, offsets, length }: BytesColumn): { data: Address; offsets: Address } {
   kernel.reset();
-  const start = copyIn(data.subarray(offsets[0], offsets[length]));
-  return { data: start - offsets[0], offsets: copyIn(offsets) };
+  const start = memory.copyIn(data.subarray(offsets[0], offsets[length]));
+  return { data: start - offsets[0], offsets: memory.copyIn(offsets) };
 }
 
 function foundExtent(column: BytesColumn): Extent {

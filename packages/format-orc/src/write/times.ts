@@ -2,7 +2,7 @@
 // makes the last second before 1970, the "blind second", look like the first one after it.
 import { isValid, type Column, type TemporalColumn } from '@silt/core/columnar';
 import { EPOCH_SECONDS, StreamKind } from '../format';
-import { allocate, copyIn, kernel, wordsAt } from '../kernel';
+import { kernel, memory, wordsAt } from '../kernel';
 import { numberAt, setNumber } from '../words';
 import { IntegerStream } from './streams';
 import { valueWriter, type StripeSettings, type ValueWriter } from './value-writer';
@@ -15,7 +15,7 @@ export function timeWriter(settings: StripeSettings): ValueWriter<TemporalColumn
   const data = new IntegerStream(StreamKind.DATA, settings.encodeIntegers, true);
   return valueWriter(settings.direct, [data], ({ millis, nanos, length }) => {
     kernel.reset();
-    const staged = allocate(8 * length);
+    const staged = memory.allocate(8 * length);
     const words = wordsAt(staged, 2 * length);
     let min = Infinity;
     let max = -Infinity;
@@ -36,8 +36,8 @@ export function timestampWriter(settings: StripeSettings): ValueWriter<TemporalC
     const { millis, nanos, length, type } = column;
     const shift = type.kind === 'TIMESTAMP' ? settings.hoursWest * 3600 : 0;
     kernel.reset();
-    const [wholes, parts] = [allocate(8 * length), allocate(8 * length)];
-    const [staged, finer] = [copyIn(millis), nanos ? copyIn(nanos) : 0];
+    const [wholes, parts] = [memory.allocate(8 * length), memory.allocate(8 * length)];
+    const [staged, finer] = [memory.copyIn(millis), nanos ? memory.copyIn(nanos) : 0];
     kernel.splitTimestamps(staged, finer, length, shift, EPOCH_SECONDS, wholes, parts);
     seconds.writeStaged(wholes, length);
     fractions.writeStaged(parts, length);

@@ -2,7 +2,7 @@
 import { copyBytes } from '@silt/core/columnar';
 import { bytesOf } from '../bits';
 import { damaged, type ByteCursor } from '../byte-cursor';
-import { bytesAt, kernel, memory } from '../kernel';
+import { kernel, memory } from '../kernel';
 import type { BinaryValues } from '../values';
 
 /** So much of a page goes into the kernel at a time, or less for few values. */
@@ -68,7 +68,7 @@ function append(source: Uint8Array, start: number, length: number, to: BinaryVal
 
 function appendStaged(data: number, ends: number, count: number, to: BinaryValues): void {
   const { end } = to;
-  bytesOf(to.offsets).set(bytesAt(ends, 4 * count), 4 * (to.count + 1));
+  bytesOf(to.offsets).set(memory.bytesAt(ends, 4 * count), 4 * (to.count + 1));
   to.count += count;
-  to.data.set(bytesAt(data, to.end - end), end);
+  to.data.set(memory.bytesAt(data, to.end - end), end);
 }

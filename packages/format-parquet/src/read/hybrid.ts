@@ -1,6 +1,6 @@
 import { bytesOf } from '../bits';
 import { ByteCursor, damaged } from '../byte-cursor';
-import { bytesAt, kernel, memory } from '../kernel';
+import { kernel, memory } from '../kernel';
 
 /** A source of small whole numbers: levels, dictionary indexes or booleans. */
 export interface IntegerDecoder {
@@ -39,7 +39,7 @@ export class HybridDecoder implements IntegerDecoder {
   read(target: Int32Array, start: number, count: number): void {
     for (let done = 0; done < count; done += STRETCH) {
       const stretch = Math.min(STRETCH, count - done);
-      bytesOf(target).set(bytesAt(this.#decode(stretch), 4 * stretch), 4 * (start + done));
+      bytesOf(target).set(memory.bytesAt(this.#decode(stretch), 4 * stretch), 4 * (start + done));
     }
   }
 

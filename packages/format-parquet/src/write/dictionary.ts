@@ -2,7 +2,7 @@ import type { ByteWriter } from '@silt/core/columnar';
 import { bitWidth, bytesOf } from '../bits';
 import { BinaryValues, type Values } from '../values';
 import { writeBits } from './hybrid';
-import { bytesAt, kernel, memory, stage, type Staged } from '../kernel';
+import { kernel, memory, stage, type Staged } from '../kernel';
 
 /**
  * A dictionary is given up if the first values of a chunk are nearly all distinct. These figures
@@ -57,11 +57,11 @@ function addEntries(entries: Values, count: number, size: number): void {
   kernel.copyEntries(entries.count, data, ends, isBinary ? entries.end : 0);
   if (isBinary) {
     entries.reserve(count, size);
-    entries.data.set(bytesAt(data, size), entries.end);
-    bytesOf(entries.offsets).set(bytesAt(ends, 4 * count), 4 * (entries.count + 1));
+    entries.data.set(memory.bytesAt(data, size), entries.end);
+    bytesOf(entries.offsets).set(memory.bytesAt(ends, 4 * count), 4 * (entries.count + 1));
     entries.count += count;
   } else {
     const firstWord = entries.extend(count);
-    bytesOf(entries.words).set(bytesAt(data, size), 4 * firstWord);
+    bytesOf(entries.words).set(memory.bytesAt(data, size), 4 * firstWord);
   }
 }

@@ -1,12 +1,10 @@
+import type { KernelMemory } from '../../data/wasm-kernel';
+
 /** An address in a kernel's memory. */
 export type Address = number;
 
-/** What `kernel/host.ts` exports. WebAssembly takes a boolean as 0 or 1. */
-export interface KernelExports {
-  readonly memory: { readonly buffer: ArrayBuffer };
-  reset(): void;
-  allocate(size: number): Address;
-
+/** What `kernel/scan/host.ts` exports. WebAssembly takes a boolean as 0 or 1. */
+export interface KernelExports extends KernelMemory {
   booleanColumn(): Address;
   integerColumn(width: number): Address;
   decimalColumn(precision: number, scale: number): Address;

@@ -29,7 +29,7 @@ export async function* readRecords<Parsed>(
   input: StreamInput,
   request: ReadRequest,
 ): AsyncGenerator<PositionedBatch> {
-  const window = await TextWindow.open(input, format.settings);
+  const window = await TextWindow.open(input, format.settings, format.projection.length);
   try {
     const reader = new BatchReader(format, await format.begin(window), window, request);
     // A pipe has new data each time, so an earlier position means nothing in it.

@@ -1,6 +1,6 @@
 import type { StructBuilder } from '../../data/builders';
 import type { StructColumn } from '../../data/column';
-import { startKernel } from '../../data/wasm-kernel';
+import { Kernel } from '../../data/wasm-kernel';
 import type { Schema } from '../../data/types';
 import { KernelColumn, type ColumnRules } from './kernel-column';
 import type { Address, KernelExports } from './kernel-exports';
@@ -9,8 +9,6 @@ import type { TextWindow } from './text-window';
 
 /** Keeps a kernel's memory, which never shrinks, far from the 4 GB that it can address. */
 const LARGEST_TEXT = 64 * 2 ** 20;
-/** Scanners load 32 bytes at a time, also near the end of what they were given. */
-const SLACK = 32;
 
 /** A column as a format sees it when it sets its kernel up. */
 export type DeclaredColumn = Pick<KernelColumn, 'address' | 'type'> & {
@@ -31,12 +29,13 @@ export interface ScanPlan<Own> extends ColumnRules {
  * All the scanners of a thread take turns on one instance.
  */
 export class ScanKernel<Own> {
-  readonly #base64: string;
-  #exports: (KernelExports & Own) | undefined;
+  readonly #kernel: Kernel<KernelExports & Own>;
   #active: ActivePlan<Own> | undefined;
 
   constructor(base64: string) {
-    this.#base64 = base64;
+    const convert = (column: Address, row: number, start: Address, end: Address): boolean =>
+      !!this.#active?.convert(column, row, start, end);
+    this.#kernel = new Kernel(base64, { records: { convert } });
   }
 
   scanner(plan: ScanPlan<Own>): Scanner {
@@ -48,10 +47,7 @@ export class ScanKernel<Own> {
 
   #load(plan: ScanPlan<Own>, { text }: TextWindow): Scanner {
     if (text.length > LARGEST_TEXT) return NOTHING_SCANNED;
-    const convert = (column: Address, row: number, start: Address, end: Address): boolean =>
-      !!this.#active?.convert(column, row, start, end);
-    this.#exports ??= startKernel<KernelExports & Own>(this.#base64, { records: { convert } });
-    if (this.#active?.plan !== plan) this.#active = new ActivePlan(plan, this.#exports);
+    if (this.#active?.plan !== plan) this.#active = new ActivePlan(plan, this.#kernel.exports);
     return this.#active;
   }
 }
@@ -152,7 +148,7 @@ class Mirror<Source extends ArrayBufferView> {
     const { buffer, byteOffset, byteLength } = source;
     if (byteLength > this.#capacity) {
       this.#capacity = Math.ceil(1.5 * byteLength);
-      this.address = this.#kernel.allocate(this.#capacity + SLACK);
+      this.address = this.#kernel.allocate(this.#capacity);
     }
     const bytes = new Uint8Array(buffer, byteOffset, byteLength);
     new Uint8Array(this.#kernel.memory.buffer).set(bytes, this.address);

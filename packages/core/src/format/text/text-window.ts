@@ -8,6 +8,8 @@ import { LineCounter } from './line-counter';
 
 const FIRST_READ = 64 * 1024;
 const LARGEST_READ = 1024 * 1024;
+/** Each batch costs something for each column, so a wide table needs more text to pay for it. */
+const COLUMNS_PER_READ = 30;
 /** How many zeros follow a window's end. */
 export const PADDING = 32;
 /** Room before the bytes of a read. */
@@ -40,6 +42,7 @@ export class TextWindow {
   readonly #input: StreamInput;
   readonly #text: Utf8Text;
   readonly #settings: WindowSettings;
+  #largestRead = LARGEST_READ;
   #reader: ByteReader;
   #incoming = Buffer.allocUnsafeSlow(FIRST_READ + MARGINS);
   #pending: Promise<number> | undefined;
@@ -60,9 +63,14 @@ export class TextWindow {
     if (!input.reopenable) this.#lines = new LineCounter();
   }
 
-  /** Opens at the start of the text, after any byte-order mark. */
-  static async open(input: StreamInput, settings: WindowSettings): Promise<TextWindow> {
+  /** Opens at the start of the text, after any byte-order mark. More `columns` get larger reads. */
+  static async open(
+    input: StreamInput,
+    settings: WindowSettings,
+    columns = 1,
+  ): Promise<TextWindow> {
     const window = new TextWindow(input, await openAsUtf8(input, settings.charset), settings);
+    window.#largestRead *= Math.min(4, 1 + Math.floor(columns / COLUMNS_PER_READ));
     try {
       await window.more();
     } catch (error) {
@@ -193,7 +201,7 @@ export class TextWindow {
     const size = this.#incoming.length - MARGINS;
     this.#takeIncoming(count);
     this.last = count === 0 || this.#offset + this.end >= this.#stop;
-    const nextSize = count === size ? Math.min(4 * size, LARGEST_READ) : size;
+    const nextSize = count === size ? Math.min(4 * size, this.#largestRead) : size;
     if (this.#incoming.length !== nextSize + MARGINS) {
       this.#incoming = Buffer.allocUnsafeSlow(nextSize + MARGINS);
     }
