@@ -126,8 +126,9 @@ const CONTESTS: readonly Contest[] = [
     name: 'debezium/schema',
     work: 'Debezium JSON with schemas',
     task: reading(debeziumFile(true)),
-    silt: inNode(50_000, 'silt', 'readBatches', 'debezium-json'),
+    silt: inNode(200_000, 'silt', 'readBatches', 'debezium-json'),
     peer: ['JSON.parse', inNode(50_000, 'json-parse', 'read')],
+    target: { atLeast: 2 },
   },
 ];
 

@@ -110,5 +110,5 @@ export const referenceCases: Case[] = [
     runs: 1,
     measure: async (context) => [await flinkTimes(context, 10 * REFERENCE_ROWS)],
   },
-  { name: '40m/memory', work: 'Reference job, 40M rows', runs: 1, measure: tenTimesTheRows },
+  { name: '40m/memory', work: 'Reference job, 40M rows', runs: 3, measure: tenTimesTheRows },
 ];

@@ -13,7 +13,11 @@ export function decodeRow(row: JsonObject, schema: JsonObject, columns: Schema):
   return decoded;
 }
 
-function decodeValue(node: JsonNode, schema: JsonNode | undefined, type: DataType): JsonNode {
+export function decodeValue(
+  node: JsonNode,
+  schema: JsonNode | undefined,
+  type: DataType,
+): JsonNode {
   if (!(schema instanceof Map)) return node;
   switch (type.kind) {
     case 'ROW':

@@ -10,7 +10,8 @@ import {
   type PlainMessages,
 } from '@silt/format-json/changelog';
 import { decodeRow } from './by-schema';
-import { fieldsOf } from './schema';
+import { encodingBySchema } from './envelope';
+import { imageSchemaOf } from './schema';
 
 export const PLAIN_MESSAGES: PlainMessages = {
   operationKey: 'op',
@@ -26,6 +27,7 @@ export const PLAIN_MESSAGES: PlainMessages = {
     ],
     ['d', [['before', '-D']]],
   ]),
+  bySchema: encodingBySchema,
 };
 
 /** Only a message about a change of schema has one of these. */
@@ -56,9 +58,7 @@ export function payloadOf(message: JsonObject): JsonObject | undefined {
 
 /** The Kafka Connect schema of the message's images. */
 export function rowSchemaOf(message: JsonObject): JsonObject | undefined {
-  if (!isEnvelope(message)) return undefined;
-  const fields = fieldsOf(message.get('schema'));
-  return fields.get('after') ?? fields.get('before');
+  return isEnvelope(message) ? imageSchemaOf(message.get('schema')) : undefined;
 }
 
 export function sourceField(message: JsonObject, key: string): JsonNode | undefined {

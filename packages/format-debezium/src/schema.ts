@@ -54,6 +54,12 @@ function listFields(struct: JsonObject): Map<string, JsonObject> {
   return new Map(schemas.map((schema) => [textOf(schema.get('field') ?? ''), schema]));
 }
 
+/** The schema of the images, in that of a whole message. */
+export function imageSchemaOf(envelope: JsonNode | undefined): JsonObject | undefined {
+  const fields = fieldsOf(envelope);
+  return fields.get('after') ?? fields.get('before');
+}
+
 export function nameOf(schema: JsonObject): string {
   return textOf(schema.get('name') ?? '');
 }

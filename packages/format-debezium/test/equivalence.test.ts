@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { COUNTS, damaged, harness, readSizes, runs } from '../../core/test/text/harness';
 import { debeziumJson } from '../src';
+import * as messages from '../src/messages';
 
 const { outcome } = harness(debeziumJson);
 const COLUMNS = { id: 'INT', price: 'DECIMAL(9, 2)', day: 'DATE', tags: 'ARRAY<STRING>' };
@@ -110,4 +111,100 @@ test('a schema is parsed again when its text changes', async () => {
     '00:00:00.001',
     '00:00:01.000',
   ]);
+});
+
+describe('in envelopes', () => {
+  const NAMES = [
+    ...['Date', 'Time', 'MicroTime', 'Timestamp', 'NanoTimestamp'].map(
+      (name) => `io.debezium.time.${name}`,
+    ),
+    'org.apache.kafka.connect.data.Decimal',
+    'io.debezium.data.VariableScaleDecimal',
+    undefined,
+  ];
+  const TYPES = [
+    'DATE',
+    'TIME(3)',
+    'TIMESTAMP(6)',
+    'TIMESTAMP_LTZ(3)',
+    'BIGINT',
+    'DECIMAL(20, 2)',
+    'DOUBLE',
+    'STRING',
+    'BYTES',
+  ];
+  const VALUES = [
+    '7',
+    '86400000',
+    '-1',
+    '1.5',
+    '"1234"',
+    '"MDk="',
+    '"NaN"',
+    '"2000-01-01"',
+    'null',
+    '{"scale":1,"value":"MDk="}',
+  ];
+
+  function envelope(name: string | undefined, value: string): string {
+    const leaf = { type: 'bytes', name, parameters: { scale: '2' } };
+    const fields = [
+      { field: 'v', ...leaf },
+      { field: 'list', items: leaf },
+      { field: 'map', values: { fields: [{ field: 'v', ...leaf }] } },
+    ];
+    const schema = JSON.stringify({ fields: [{ field: 'after', fields }] });
+    const after = `{"v":${value},"list":[${value}],"map":{"k":{"v":${value}}},"other":${value}}`;
+    return `{"schema":${schema},"payload":{"after":${after},"op":"c"}}`;
+  }
+
+  const run = fc
+    .tuple(
+      fc.constantFrom(...NAMES),
+      fc.array(fc.constantFrom(...VALUES), { minLength: 12, maxLength: 20 }),
+    )
+    .map(([name, values]) => values.map((value) => envelope(name, value)).join('\n'));
+
+  test('the scanner gives what the general path gives', async () => {
+    const log = fc
+      .array(fc.oneof(run, run, message), { minLength: 1, maxLength: 3 })
+      .map((runs) => runs.join('\n'));
+    const options = fc.record(
+      {
+        'ignore-parse-errors': fc.boolean(),
+        'time.precision.mode': fc.constant('connect'),
+        'decimal.handling.mode': fc.constant('precise'),
+        'max-nesting-depth': fc.constantFrom(1, 7, 8, 20, 20),
+      },
+      { requiredKeys: [] },
+    );
+    await fc.assert(
+      fc.asyncProperty(
+        fc.constantFrom(...TYPES),
+        damaged(log, '{}",:\n'),
+        options,
+        async (v, text, given) => {
+          const columns = { v, list: `ARRAY<${v}>`, map: `MAP<STRING, ROW<v ${v}>>`, other: v };
+          for (const project of [['v'], ['list', 'map'], ['other', 'v']]) {
+            const general = { ...given, 'decode.json-parser.enabled': false };
+            expect(await outcome(columns, text, { options: given, project })).toEqual(
+              await outcome(columns, text, { options: general, project }),
+            );
+          }
+        },
+      ),
+      runs(60),
+    );
+  });
+
+  test('a run of messages with one schema needs few trees', async () => {
+    const general = jest.spyOn(messages, 'changesOf');
+    const log = Array(100).fill(envelope('io.debezium.time.Date', '10957')).join('\n');
+    expect((await outcome({ v: 'DATE' }, log, {})).rows).toEqual(
+      Array(100).fill({ $op: '+I', v: '2000-01-01' }),
+    );
+    expect(general.mock.calls.length).toBeLessThan(10);
+    expect(general).toHaveBeenCalled();
+    general.mockRestore();
+  });
 });

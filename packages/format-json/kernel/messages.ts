@@ -2,7 +2,7 @@
 // is met. The message is declined if those turn out not to be the images that it calls for.
 import { CLOSE_BRACE, Column, DECLINED, NULL, OPEN_BRACE } from '@silt/core/kernel/scan';
 import { byteAt, scanRecordsWith } from '@silt/core/kernel/scan';
-import { Members } from './members';
+import { Members, equalBytes } from './members';
 import { afterRecord } from './records';
 import { settings } from './settings';
 import { afterColon, nextItem, skipSpace, skipValue } from './syntax';
@@ -21,6 +21,8 @@ class Operation {
 let keys = changetype<Members>(0);
 let operations = changetype<Members>(0);
 let kinds = changetype<Column>(0);
+let envelope: usize = 0;
+let envelopeSize: usize = 0;
 
 export function createOperation(): Operation {
   return new Operation();
@@ -31,12 +33,31 @@ export function addOperationRow(operation: Operation, imageKey: u32, kind: u32):
   operation.kinds = (operation.kinds << 8) | kind;
 }
 
-/** From now on, each record is a message. The targets of `byName` are operations. */
-export function readMessages(messageKeys: Members, byName: Members, kindsColumn: Column): void {
+/**
+ * From now on, each record is a message, or else the prefix, a message and a closing brace. The
+ * targets of `byName` are operations.
+ */
+export function readMessages(
+  messageKeys: Members,
+  byName: Members,
+  kindsColumn: Column,
+  prefix: usize,
+  prefixSize: usize,
+): void {
   keys = messageKeys;
   operations = byName;
   kinds = kindsColumn;
-  scanRecordsWith(scanMessage);
+  envelope = prefix;
+  envelopeSize = prefixSize;
+  scanRecordsWith(scanRecord);
+}
+
+function scanRecord(rows: Column, at: usize): usize {
+  if (envelopeSize > 0 && !equalBytes(at, envelope, envelopeSize)) return DECLINED;
+  const end = scanMessage(rows, at + envelopeSize);
+  if (!end) return DECLINED;
+  if (envelopeSize === 0) return afterRecord(end);
+  return byteAt(end) === CLOSE_BRACE ? afterRecord(end + 1) : DECLINED;
 }
 
 function scanMessage(rows: Column, from: usize): usize {
@@ -67,7 +88,7 @@ function scanMessage(rows: Column, from: usize): usize {
   for (let row = rows.length, rest = operation.kinds; row > firstRow; rest >>>= 8) {
     store<u8>(kinds.values + --row, rest);
   }
-  return afterRecord(at + 1);
+  return at + 1;
 }
 
 function scanImage(rows: Column, at: usize): usize {

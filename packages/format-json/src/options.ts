@@ -1,6 +1,6 @@
 import { SiltError, option, type DataType, type OptionValues } from '@silt/core';
 import { textOptions, textSettings, type TextSettings } from '@silt/core/text';
-import type { RepeatedObjects } from './read/repeated-objects';
+import type { KnownTexts } from './read/known-texts';
 import type { JsonNode } from './read/tree';
 
 /** The options that the change-log formats have too. */
@@ -56,6 +56,8 @@ export interface ValueEncoding {
   decode(node: JsonNode, type: DataType): JsonNode;
   /** For the fast path: see `ScanPlan`. It must agree with `decode`. */
   countPrecision?(type: DataType): number | undefined;
+  /** For the fast path: `decode` may change a string that is well-formed for such a column. */
+  rewritesText?(type: DataType): boolean;
   /** What would make a value fit, if this encoding knows. */
   cure?(node: JsonNode, type: DataType): string | undefined;
 }
@@ -66,7 +68,7 @@ export interface JsonSettings extends TextSettings {
   readonly encoding?: ValueEncoding;
   /** A record that is `null` is passed over. */
   readonly hasTombstones?: boolean;
-  readonly repeated?: RepeatedObjects<JsonNode>;
+  readonly repeated?: KnownTexts<JsonNode>;
 }
 
 export function sharedSettings(

@@ -39,6 +39,15 @@ export interface PlainMessages {
   readonly operationKey: string;
   /** By operation, the key of each whole image and the kind of its row, in the order of the rows. */
   readonly operations: ReadonlyMap<string, readonly (readonly [key: string, kind: RowKind])[]>;
+  /**
+   * If they may come in Kafka Connect's envelope: the encoding that its schema gives, on top of the
+   * dialect's own. It is asked about the types of the returned `columns`, which equal the wanted.
+   */
+  readonly bySchema?: (
+    schema: JsonNode,
+    wanted: Schema,
+    own: ValueEncoding,
+  ) => { readonly columns: Schema; readonly encoding: ValueEncoding };
 }
 
 /** The text that is written before and after a row's image. */

@@ -10,12 +10,12 @@ import { readRecords, recordDecoder, type MessageFormat, type RecordParser } fro
 import { sharedSettings, type JsonSettings, type SharedOptions } from '../options';
 import { objectAppender, valueAppender, type ObjectShape } from '../read/appenders';
 import { objectRecords } from '../read/reader';
-import { RepeatedObjects } from '../read/repeated-objects';
+import { KnownTexts } from '../read/known-texts';
 import type { JsonNode, JsonObject } from '../read/tree';
 import { checkSchema } from '../schema';
 import type { Dialect } from './dialect';
 import { KINDS_COLUMN, ROW_KIND, kindsBuilder, withKinds } from './row-kinds';
-import { messagePlan } from './scanner';
+import { messageScanner } from './scanner';
 
 type Context = ReaderContext<SharedOptions>;
 
@@ -51,7 +51,7 @@ function messageRecords(dialect: Dialect, context: Context): MessageFormat<JsonO
     ...sharedSettings(dialect.identifier, options, inferred),
     encoding: dialect.encoding?.(options),
     hasTombstones: true,
-    repeated: new RepeatedObjects<JsonNode>('schema'),
+    repeated: new KnownTexts<JsonNode>(),
   };
   const shape = { wanted: projection, known: context.tableSchema };
   const metadata = context.metadata
@@ -61,7 +61,12 @@ function messageRecords(dialect: Dialect, context: Context): MessageFormat<JsonO
   const plain = mayScan ? dialect.plainMessages : undefined;
   const columns = [...projection, ...metadata, KINDS_COLUMN];
   const add = messageAppender(dialect, context, shape, metadata, settings);
-  return objectRecords(columns, settings, add, plain && messagePlan(plain, columns, shape));
+  return objectRecords(
+    columns,
+    settings,
+    add,
+    plain && ((inArray) => messageScanner(plain, shape, settings, inArray)),
+  );
 }
 
 function messageAppender(

@@ -1,17 +1,40 @@
-import type { Schema } from '@silt/core';
 import { ROW_KINDS } from '@silt/core/columnar';
+import type { Scanner } from '@silt/core/text';
+import type { JsonSettings } from '../options';
 import type { ObjectShape } from '../read/appenders';
-import type { RecordPlan } from '../read/scanner';
+import { recordScanner, type RecordPlan } from '../read/scanner';
+import type { JsonNode } from '../read/tree';
 import type { PlainMessages } from './dialect';
+import { envelopeScanner } from './envelopes';
+import { KINDS_COLUMN } from './row-kinds';
 
-/** The fast path for messages. The last of the columns takes the row kinds. */
-export function messagePlan(plain: PlainMessages, columns: Schema, shape: ObjectShape): RecordPlan {
+/** The fast path for messages. Their rows have the wanted columns, and then the kinds. */
+export function messageScanner(
+  plain: PlainMessages,
+  shape: ObjectShape,
+  settings: JsonSettings,
+  inArray: boolean,
+): Scanner {
+  const { encoding, maxDepth } = settings;
+  const { bySchema } = plain;
+  const bare = recordScanner(messagePlan(plain, shape, Buffer.alloc(0)), settings, inArray);
+  if (!bySchema || !encoding || maxDepth === 1) return bare;
+  const inEnvelope = (schema: JsonNode, prefix: Buffer): Scanner => {
+    const { columns, encoding: own } = bySchema(schema, shape.wanted, encoding);
+    const plan = messagePlan(plain, { ...shape, wanted: columns }, prefix);
+    return recordScanner(plan, { ...settings, encoding: own, maxDepth: maxDepth - 1 }, inArray);
+  };
+  return envelopeScanner(bare, inEnvelope, maxDepth);
+}
+
+function messagePlan(plain: PlainMessages, shape: ObjectShape, prefix: Buffer): RecordPlan {
+  const columns = [...shape.wanted, KINDS_COLUMN];
   const imageKeys = new Set([...plain.operations.values()].flat().map(([key]) => key));
   const keys = new Map([plain.operationKey, ...imageKeys].map((key, index) => [key, index + 1]));
   return {
     columns,
     shape,
-    begin(kernel, { children }, keyTable) {
+    begin(kernel, { children }, keyTable, store) {
       const operations = new Map<string, number>();
       for (const [name, rows] of plain.operations) {
         const operation = kernel.createOperation();
@@ -24,6 +47,8 @@ export function messagePlan(plain: PlainMessages, columns: Schema, shape: Object
         keyTable(keys),
         keyTable(operations),
         children[columns.length - 1].address,
+        store(prefix),
+        prefix.length,
       );
     },
   };

@@ -6,6 +6,7 @@ import {
   splitText,
   type MessageFormat,
   type RecordParser,
+  type Scanner,
   type TextWindow,
 } from '@silt/core/text';
 import { jsonSettings, type JsonOptions, type JsonSettings } from '../options';
@@ -26,23 +27,25 @@ export function jsonRecords(context: ReaderContext<JsonOptions>): MessageFormat<
     projection,
     settings,
     add,
-    options['decode.json-parser.enabled'] ? plan : undefined,
+    options['decode.json-parser.enabled']
+      ? (inArray) => recordScanner(plan, settings, inArray)
+      : undefined,
   );
 }
 
 /**
  * The records of a file or a message: objects in a series or an array, laid out in any way.
  *
- * @param plan For the fast path, if it may be used.
+ * @param createScanner For the fast path, if it may be used.
  */
 export function objectRecords(
   projection: Schema,
   settings: JsonSettings,
   add: RecordParser<JsonObject>['add'],
-  plan: RecordPlan | undefined,
+  createScanner: ((inArray: boolean) => Scanner) | undefined,
 ): MessageFormat<JsonObject> {
-  const inSeries = plan && recordScanner(plan, settings, false);
-  const inArray = plan && recordScanner(plan, settings, true);
+  const inSeries = createScanner?.(false);
+  const inArray = createScanner?.(true);
 
   async function begin(head: TextWindow): Promise<RecordParser<JsonObject>> {
     const { cut, isArray } = await detectFraming(head, settings);

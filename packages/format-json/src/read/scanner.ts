@@ -22,7 +22,13 @@ interface JsonExports {
   readObjects(): void;
   createOperation(): number;
   addOperationRow(operation: number, imageKey: number, kind: number): void;
-  readMessages(keys: number, operations: number, kinds: number): void;
+  readMessages(
+    keys: number,
+    operations: number,
+    kinds: number,
+    prefix: number,
+    prefixSize: number,
+  ): void;
 }
 
 /** Makes a table of keys in the kernel. Each stands for a number, or for 0 if it is not wanted. */
@@ -33,7 +39,12 @@ export interface RecordPlan {
   /** The wanted columns of the objects that become rows, then any others. */
   readonly columns: Schema;
   readonly shape: ObjectShape;
-  begin(kernel: JsonExports, rows: DeclaredColumn, keyTable: KeyTableMaker): void;
+  begin(
+    kernel: JsonExports,
+    rows: DeclaredColumn,
+    keyTable: KeyTableMaker,
+    store: (bytes: Uint8Array) => number,
+  ): void;
 }
 
 const kernels = new ScanKernel<JsonExports>(KERNEL);
@@ -46,12 +57,13 @@ export function recordScanner(plan: RecordPlan, settings: JsonSettings, inArray:
     spelling: settings,
     // The encoding may give numbers another meaning than the spelling does.
     countPrecision: encoding && ((type) => encoding.countPrecision?.(type)),
+    leaves: (type) => !!encoding?.rewritesText?.(type),
     converter: (type) => spanConverter(type, settings),
     declare(kernel, rows, store) {
       const keyTable = keyTableMaker(kernel, store);
       kernel.configure(maxDepth - 1, inArray, inferred, failOnMissingField, !inferred && !encoding);
       declareMembers(kernel, rows, plan.shape, keyTable);
-      plan.begin(kernel, rows, keyTable);
+      plan.begin(kernel, rows, keyTable, store);
     },
   });
 }

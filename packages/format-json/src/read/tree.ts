@@ -1,5 +1,5 @@
 import { ASCII } from '@silt/core/text';
-import type { RepeatedObjects } from './repeated-objects';
+import type { KnownTexts } from './known-texts';
 
 const { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA, CR, LF } = ASCII;
 const { OPEN_BRACE, OPEN_BRACKET, QUOTE, SPACE, TAB } = ASCII;
@@ -60,9 +60,9 @@ export class TreeParser {
   /**
    * The next value, which may open `depth` levels of objects and arrays.
    *
-   * @param repeated For one of its members, if it is an object.
+   * @param repeated Earlier values of its member `schema`. Their trees are shared, so must not change.
    */
-  value(depth: number, repeated?: RepeatedObjects<JsonNode>): JsonNode {
+  value(depth: number, repeated?: KnownTexts<JsonNode>): JsonNode {
     const first = this.#peek();
     if (first === QUOTE) return this.#string();
     if (first !== OPEN_BRACE && first !== OPEN_BRACKET) return this.#word();
@@ -71,26 +71,26 @@ export class TreeParser {
     return first === OPEN_BRACE ? this.#object(depth - 1, repeated) : this.#array(depth - 1);
   }
 
-  #object(depth: number, repeated: RepeatedObjects<JsonNode> | undefined): JsonObject {
+  #object(depth: number, repeated: KnownTexts<JsonNode> | undefined): JsonObject {
     const members: JsonObject = new Map();
     if (this.#take(CLOSE_BRACE)) return members;
     do {
       if (this.#peek() !== QUOTE) throw new SyntaxFault(this.at, 'a key in double quotes');
       const key = this.#string();
       if (!this.#take(COLON)) throw new SyntaxFault(this.at, "':'");
-      const mayRepeat = key === repeated?.key && this.#peek() === OPEN_BRACE;
+      const mayRepeat = key === 'schema' && repeated && this.#peek() === OPEN_BRACE;
       members.set(key, mayRepeat ? this.#repeated(depth, repeated) : this.value(depth));
     } while (this.#take(COMMA));
     if (!this.#take(CLOSE_BRACE)) throw new SyntaxFault(this.at, "',' or '}'");
     return members;
   }
 
-  #repeated(depth: number, repeated: RepeatedObjects<JsonNode>): JsonNode {
+  #repeated(depth: number, repeated: KnownTexts<JsonNode>): JsonNode {
     const start = this.at;
     const known = repeated.find(this.#bytes, start, this.#end);
     if (known) {
       this.at += known.text.length;
-      return known.object;
+      return known.meaning;
     }
     const object = this.value(depth);
     repeated.add(this.#bytes.subarray(start, this.at), object);
