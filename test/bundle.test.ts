@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Workspace } from './support/silt';
@@ -68,4 +68,13 @@ test("a job with built-in kinds of options does not load ajv's compiler", () => 
   const script = `require('@silt/cli').main(['convert', ...process.argv.slice(1), '--to', 'json', '-o', 'sink.parallelism=1'])
     .then((code) => console.log(JSON.stringify([code, Object.keys(require.cache).filter((file) => /ajv/.test(file))])))`;
   expect(node(ROOT, '-e', script, space.path('a.csv'), space.path('out'))).toBe('[0,[]]');
+});
+
+test('a Node with no WebAssembly gets an error that names the cure', () => {
+  const space = new Workspace();
+  space.write('a.json', '{"id":1}\n');
+  const args = ['--jitless', join(ROOT, 'packages/cli/bin/silt.js'), 'cat', space.path('a.json')];
+  const { status, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
+  expect(stderr).toMatch(/WebAssembly does not start.*\nRun Node without --jitless/);
+  expect(status).toBe(2);
 });

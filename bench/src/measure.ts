@@ -14,6 +14,13 @@ export function node(...args: string[]): string[] {
   return [process.execPath, '--require', join(__dirname, 'peak-memory.js'), ...args];
 }
 
+/** Keeps Node's pool and V8's helpers from using a second core. Only Linux can do that. */
+export function onOneCore(command: string[]): string[] {
+  if (process.platform !== 'linux') return command;
+  const allowed = execFileSync('taskset', ['-cp', `${process.pid}`], { encoding: 'utf8' });
+  return ['taskset', '-c', `${/\d+$/.exec(allowed.trim())?.[0]}`, ...command];
+}
+
 /** Runs a whole process in the case's directory, where it reads `in` and writes `out`. */
 export function measure(context: Context, command: readonly string[], input?: string): Measurement {
   const { directory } = context;

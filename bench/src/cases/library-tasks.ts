@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { scaled, type Context } from '../case';
@@ -9,7 +8,7 @@ import type { FileInput } from '../inputs/files';
 import { readAvro } from '../library/avsc';
 import { Checksum, sumsOf, type Sums } from '../library/checksum';
 import type { Outcome } from '../library/side';
-import { measure } from '../measure';
+import { measure, onOneCore } from '../measure';
 import { orders } from '../orders';
 import { pythonCommand } from '../peers/python';
 
@@ -48,13 +47,6 @@ export const inPython = (rows: number, side: string): Contestant => ({
   rows,
   command: () => pythonCommand('library.py', side, 'in', 'out'),
 });
-
-/** Keeps Node's pool and V8's helpers from using a second core. Only Linux can do that. */
-function onOneCore(command: string[]): string[] {
-  if (process.platform !== 'linux') return command;
-  const allowed = execFileSync('taskset', ['-cp', `${process.pid}`], { encoding: 'utf8' });
-  return ['taskset', '-c', `${/\d+$/.exec(allowed.trim())?.[0]}`, ...command];
-}
 
 function runOnce(context: Context, command: string[], input?: string): Outcome {
   return JSON.parse(measure(context, onOneCore(command), input).stdout) as Outcome;

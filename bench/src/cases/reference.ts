@@ -2,6 +2,7 @@ import { alternate, compare, median, scaled } from '../case';
 import type { Case, Context, Figure, Pairs } from '../case';
 import { REFERENCE_ROWS, ordersAs } from '../inputs/dataset';
 import { duckdbCommand, job, siltCommand, type JobRun } from '../job';
+import { onOneCore } from '../measure';
 import { flinkCommand } from '../peers/flink';
 import { pythonCommand } from '../peers/python';
 import { siltScript } from '../reference-job';
@@ -47,7 +48,7 @@ function againstDuckdb(format: Format): Case {
     ];
   }
   const work = `Reference job, ${format.toUpperCase()}`;
-  return { name: `reference/${format}/duckdb`, work, runs: 5, measure };
+  return { name: `reference/${format}/duckdb`, work, runs: 9, measure };
 }
 
 function againstPython(format: Format, peer: 'Polars' | 'pyarrow'): Case {
@@ -88,6 +89,15 @@ async function tenTimesTheRows(context: Context): Promise<Figure[]> {
   ];
 }
 
+async function oneCore(context: Context): Promise<Figure[]> {
+  const rows = scaled(REFERENCE_ROWS, context);
+  const run = await job(context, ordersAs('json'), rows);
+  const command = onOneCore(siltCommand(context, siltScript('json')));
+  const times: number[] = [];
+  while (times.length < context.runs) times.push((await run(command, COMMITTED)).seconds);
+  return [{ unit: 'M rows/s', silt: rows / median(times) / 1e6 }];
+}
+
 export const referenceCases: Case[] = [
   ...(['json', 'csv'] as const).flatMap((format) => [
     againstDuckdb(format),
@@ -103,6 +113,7 @@ export const referenceCases: Case[] = [
       { ...(await flinkTimes(context, REFERENCE_ROWS)), target: { atMost: 0.2 } },
     ],
   },
+  { name: 'reference/one-core', work: 'Reference job on one core', runs: 3, measure: oneCore },
   {
     name: '40m/flink',
     work: 'Reference job, 40M rows',

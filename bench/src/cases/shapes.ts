@@ -27,7 +27,7 @@ function shapeCase(
     const times = compare(pairs, 'DuckDB', ({ seconds }) => seconds);
     return [{ unit: 's', ...times, target: { atMost: 1 } }];
   }
-  return { name: `shapes/${name}`, work, runs: 3, measure };
+  return { name: `shapes/${name}`, work, runs: 5, measure };
 }
 
 const oneFile = { ...ordersAs('json'), name: 'one-file', files: 1 };

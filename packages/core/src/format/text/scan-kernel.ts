@@ -87,7 +87,7 @@ class ActivePlan<Own> implements Scanner {
     maxRecordSize: number,
   ): Scanned {
     const { at, end, last } = window;
-    const text = this.#text.show(window.text);
+    const text = this.#begin(window);
     const next = this.#kernel.scanRecords(
       this.#rows.address,
       this.#origins,
@@ -107,7 +107,7 @@ class ActivePlan<Own> implements Scanner {
     const next = this.#kernel.scanMessages(
       this.#rows.address,
       this.#origins,
-      this.#text.show(window.text),
+      this.#begin(window),
       this.#spans.show(spans),
       first,
       spans.length / 2,
@@ -123,11 +123,16 @@ class ActivePlan<Own> implements Scanner {
     );
   }
 
+  /** Returns the address of the text. */
+  #begin({ text }: TextWindow): Address {
+    for (const column of this.#columns.values()) column.forgetConverted();
+    return this.#text.show(text);
+  }
+
   #collect(rows: StructBuilder): Int32Array {
     const kernel = this.#kernel;
     const count = kernel.lengthOf(this.#origins);
     if (count > 0) rows.append(this.#rows.view(count) as StructColumn);
-    for (const column of this.#columns.values()) column.forgetConverted();
     return new Int32Array(kernel.memory.buffer, kernel.valuesOf(this.#origins), count);
   }
 }
