@@ -1,6 +1,8 @@
 /** A changed V8 flag voids Node's own code cache, which starting threads need: so not at once. */
 const INTERVAL = 600;
-const GROWTH_BYTES = 40 * 2 ** 20;
+/** A short job is over before its garbage has piled up. A long one trades some speed for memory. */
+const GROWTH_BYTES = { early: 40 * 2 ** 20, later: 20 * 2 ** 20 };
+const EARLY_SECONDS = 2;
 
 /**
  * Has V8 collect the whole heap after a steady amount of allocation. Left alone, it does so after
@@ -13,7 +15,8 @@ export function steadyHeapGrowth(): void {
   setInterval(() => {
     const v8 = require('node:v8') as typeof import('node:v8');
     const old = v8.getHeapSpaceStatistics().find((space) => space.space_name === 'old_space');
-    const tenths = Math.round((10 * GROWTH_BYTES) / (old?.space_used_size ?? GROWTH_BYTES));
+    const growth = GROWTH_BYTES[process.uptime() < EARLY_SECONDS ? 'early' : 'later'];
+    const tenths = Math.round((10 * growth) / (old?.space_used_size ?? growth));
     const percent = 10 * Math.max(3, Math.min(40, tenths));
     if (percent !== current) v8.setFlagsFromString(`--heap-growing-percent=${percent}`);
     current = percent;

@@ -34,7 +34,23 @@ export function findBinaryExtremes(values: Values): bool {
 
 /** They are big-endian, so they sort as bytes do once their sign bits are flipped. */
 export function findDecimalExtremes(values: Values): bool {
-  return findBytes(values, 0x80);
+  const size = values.start(1) - values.start(0);
+  if (size > 8) return findBytes(values, 0x80);
+  const data = values.start(0);
+  const numbers = heap.alloc(values.count * 8);
+  for (let index: u32 = 0; index < values.count; index++) {
+    store<i64>(numbers + index * 8, bigEndian(data + index * size) >> i64(64 - 8 * size));
+  }
+  return findNumbers<i64>(new Values(values.count, numbers, 8, 0));
+}
+
+// @inline
+function bigEndian(at: usize): i64 {
+  const bytes = v128.load64_zero(at);
+  return i64x2.extract_lane(
+    i8x16.shuffle(bytes, bytes, 7, 6, 5, 4, 3, 2, 1, 0, 8, 8, 8, 8, 8, 8, 8, 8),
+    0,
+  );
 }
 
 /** False if there is a NaN. */

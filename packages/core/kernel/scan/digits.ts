@@ -57,12 +57,11 @@ export function digitsValue(from: usize, end: usize): u64 {
   return end - from <= 8 ? shortValue(from, end - from) : longValue(from, end);
 }
 
+/** Of more than eight digits. The odd ones go first, so that each later step is a whole word. */
 function longValue(from: usize, end: usize): u64 {
-  let value: u64 = 0;
-  for (let at = from; at < end; at += 8) {
-    const count = min<usize>(end - at, 8);
-    value = value * powerOfTen(count) + shortValue(at, count);
-  }
+  const odd = ((end - from - 1) & 7) + 1;
+  let value = shortValue(from, odd);
+  for (let at = from + odd; at < end; at += 8) value = value * 100_000_000 + shortValue(at, 8);
   return value;
 }
 

@@ -42,15 +42,17 @@ export function scanDecimal(column: Column, at: usize): usize {
 
   const slot = column.slot();
   if (wholeDigits + column.scale < MAX_DIGITS) {
-    store<u64>(slot, unscaledValue(first, point, end) * powerOfTen(column.scale - places));
-    store<u64>(slot, 0, 8);
-  } else {
-    v128.store(slot, i64x2.splat(0));
-    appendWide(slot, first, point);
-    appendWide(slot, point + 1, end);
-    for (let zeros = i32(column.scale - places); zeros > 0; zeros -= 8) {
-      multiplyAdd(slot, powerOfTen(min(zeros, 8)), 0);
-    }
+    const magnitude = i64(unscaledValue(first, point, end) * powerOfTen(column.scale - places));
+    const value = select(-magnitude, magnitude, first > at);
+    store<i64>(slot, value);
+    store<i64>(slot, value >> 63, 8);
+    return end;
+  }
+  v128.store(slot, i64x2.splat(0));
+  appendWide(slot, first, point);
+  appendWide(slot, point + 1, end);
+  for (let zeros = i32(column.scale - places); zeros > 0; zeros -= 8) {
+    multiplyAdd(slot, powerOfTen(min(zeros, 8)), 0);
   }
   if (first > at) negateWide(slot);
   return end;
