@@ -15,7 +15,7 @@ export default tseslint.config(
     },
   },
   // AssemblyScript's integers have 64 bits.
-  { files: ['**/kernel/*.ts'], rules: { 'no-loss-of-precision': 'off' } },
+  { files: ['**/kernel/**/*.ts'], rules: { 'no-loss-of-precision': 'off' } },
   {
     files: ['**/src/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],

@@ -1,5 +1,4 @@
 import type { StructBuilder } from '../../data/builders';
-import type { StructColumn } from '../../data/column';
 import { Kernel } from '../../data/wasm-kernel';
 import type { Schema } from '../../data/types';
 import { KernelColumn, type ColumnRules } from './kernel-column';
@@ -132,7 +131,7 @@ class ActivePlan<Own> implements Scanner {
   #collect(rows: StructBuilder): Int32Array {
     const kernel = this.#kernel;
     const count = kernel.lengthOf(this.#origins);
-    if (count > 0) rows.append(this.#rows.view(count) as StructColumn);
+    if (count > 0) rows.append(this.#rows.view(count));
     return new Int32Array(kernel.memory.buffer, kernel.valuesOf(this.#origins), count);
   }
 }
