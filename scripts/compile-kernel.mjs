@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 
-const TARGET = 'src/kernel.generated.ts';
+const TARGET = process.argv[2] ?? 'src/kernel.generated.ts';
 const FLAGS = ['-O3', '--runtime', 'stub', '--enable', 'simd', '--noAssert', '--use', 'abort='];
 /** Addresses never have 64 bits, and recursion may well end the inlining. */
 const QUIET = ['--disableWarning', '201', '--disableWarning', '217'];
@@ -43,7 +43,7 @@ async function compile() {
   return Buffer.from(binary);
 }
 
-const heading = `// Compiled from ../kernel (${fingerprint()}). Do not edit.\n`;
+const heading = `// Compiled from the kernel folder (${fingerprint()}). Do not edit.\n`;
 if (!existsSync(TARGET) || !readFileSync(TARGET, 'utf8').startsWith(heading)) {
   const base64 = (await compile()).toString('base64');
   writeFileSync(TARGET, `${heading}export const KERNEL: string = '${base64}';\n`);

@@ -1,8 +1,8 @@
-import { KERNEL } from '../kernel.generated';
 import type { Batch } from './batch';
 import { concatBatches, takeBatch } from './batch';
 import { numberArray } from './column';
 import type { BytesColumn, Column, Int64Column, NumberColumn, TemporalColumn } from './column';
+import { KERNEL } from './kernel.generated';
 import { concatColumns, takeColumn } from './kernels';
 import { Kernel } from './wasm-kernel';
 
