@@ -1,5 +1,5 @@
 // What all builders share: counting rows, keeping NULLs and growing arrays.
-import { allValid, isValid, setNull, type Column, type NumberArray } from './column';
+import { allValid, copyNulls, setNull, type Column, type NumberArray } from './column';
 import type { DataType } from './types';
 
 const NO_BITS: Uint8Array = new Uint8Array(0);
@@ -45,7 +45,7 @@ export abstract class Builder {
     this.length += length;
     if (validity === null || length === 0) return start;
     if (this.length > 8 * this.#validity.length) this.#validity = this.#validityOf(2 * this.length);
-    clearBits(this.#validity, start, validity, length);
+    copyNulls(validity, length, this.#validity, start);
     this.#nullsEnd = this.length;
     return start;
   }
@@ -59,15 +59,6 @@ export abstract class Builder {
     const validity = allValid(rows);
     validity.set(this.#validity.subarray(0, validity.length));
     return validity;
-  }
-}
-
-/** Clears the bits from `start` on that are clear among the first `length` of `source`. */
-function clearBits(target: Uint8Array, start: number, source: Uint8Array, length: number): void {
-  const whole = start % 8 === 0 ? length >>> 3 : 0;
-  target.set(source.subarray(0, whole), start >>> 3);
-  for (let row = 8 * whole; row < length; row++) {
-    if (!isValid(source, row)) setNull(target, start + row);
   }
 }
 

@@ -89,6 +89,25 @@ export function setNull(validity: Uint8Array, row: number): void {
   validity[row >>> 3] &= ~(1 << (row & 7));
 }
 
+/** Marks the NULLs of `length` rows in a bitmap that has none yet from the row `at` on. */
+export function copyNulls(
+  source: Uint8Array,
+  length: number,
+  target: Uint8Array,
+  at: number,
+): void {
+  const whole = at % 8 === 0 ? length >>> 3 : 0;
+  target.set(source.subarray(0, whole), at >>> 3);
+  for (let row = 8 * whole; row < length; row++) {
+    if (!isValid(source, row)) setNull(target, at + row);
+  }
+}
+
+/** The same memory as bytes. */
+export function plainBytes({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
 /** The same memory as 32-bit words, low word first. */
 export function int32Words(values: BigInt64Array): Int32Array {
   return new Int32Array(values.buffer, values.byteOffset, values.length * 2);

@@ -103,13 +103,12 @@ export class DecimalBuilder extends Builder {
     this.#values[at + 1] = unscaled >> 64n;
   }
 
-  /** Adds an unscaled value without making a `BigInt`. Two words do if it fits 64 bits. */
-  pushWords(low: number, high: number, third = high >> 31, fourth = third >> 31): void {
+  /** Adds an unscaled value that fits 64 bits, without making a `BigInt`. */
+  pushWords(low: number, high: number): void {
     const at = 4 * this.#addRow();
     this.#words[at] = low;
     this.#words[at + 1] = high;
-    this.#words[at + 2] = third;
-    this.#words[at + 3] = fourth;
+    this.#words[at + 2] = this.#words[at + 3] = high >> 31;
   }
 
   append(column: Column): void {

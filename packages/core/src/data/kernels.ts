@@ -1,6 +1,7 @@
 import { copyBytes } from './byte-writer';
 import {
   allValid,
+  copyNulls,
   int32Words,
   isValid,
   numberArray,
@@ -247,10 +248,6 @@ function concatValidity(columns: readonly Column[], total: number): Uint8Array |
     at += length;
   }
   return joined;
-}
-
-function copyNulls(source: Uint8Array, length: number, target: Uint8Array, at: number): void {
-  for (let row = 0; row < length; row++) if (!isValid(source, row)) setNull(target, at + row);
 }
 
 function concatOffsets(columns: readonly (BytesColumn | ListColumn)[], total: number): Int32Array {

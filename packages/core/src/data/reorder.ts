@@ -1,6 +1,5 @@
-import type { Batch } from './batch';
-import { concatBatches, takeBatch } from './batch';
-import { numberArray } from './column';
+import { concatBatches, takeBatch, type Batch } from './batch';
+import { numberArray, plainBytes } from './column';
 import type { BytesColumn, Column, Int64Column, NumberColumn, TemporalColumn } from './column';
 import { KERNEL } from './kernel.generated';
 import { concatColumns, takeColumn } from './kernels';
@@ -54,7 +53,7 @@ export function sortLabels(labels: Int32Array, lowest: number, range: number): I
   return kernel.copyOut(order, new Int32Array(labels.length));
 }
 
-/** `takeBatch` of `concatBatches`, but faster. `order` must name each row once, and some. */
+/** `takeBatch` of `concatBatches`, but faster. `order` must name each row once, and not be empty. */
 export function reorderBatches(batches: readonly Batch[], order: Int32Array): Batch {
   if (batches.some((batch) => batch.kinds)) {
     return takeBatch(concatBatches(batches), order);
@@ -124,10 +123,6 @@ function textSize(pieces: readonly Column[]): number {
   return size;
 }
 
-function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
-  return new Uint8Array(buffer, byteOffset, byteLength);
-}
-
 function gather<Target extends ArrayBufferView>(
   arrays: readonly ArrayBufferView[],
   rows: number,
@@ -137,7 +132,7 @@ function gather<Target extends ArrayBufferView>(
   const [from, to] = [kernel.allocate(target.byteLength), kernel.allocate(target.byteLength)];
   let at = from;
   for (const array of arrays) {
-    kernel.bytes.set(bytesOf(array), at);
+    kernel.bytes.set(plainBytes(array), at);
     at += array.byteLength;
   }
   kernel.exports.gatherValues(from, target.byteLength / count, rows, count, to);
@@ -156,7 +151,7 @@ function reorderBytes(
   for (const piece of pieces) {
     const [first, last] = [piece.offsets[0], piece.offsets[piece.length]];
     kernel.bytes.set(piece.data.subarray(first, last), data + end);
-    kernel.bytes.set(bytesOf(piece.offsets), offsets + 4 * row);
+    kernel.bytes.set(plainBytes(piece.offsets), offsets + 4 * row);
     kernel.exports.addToOffsets(offsets + 4 * row, piece.length + 1, end - first);
     row += piece.length;
     end += last - first;

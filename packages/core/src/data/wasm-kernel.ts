@@ -1,3 +1,4 @@
+import { plainBytes } from './column';
 import { SiltError } from './error';
 
 declare const WebAssembly: {
@@ -70,8 +71,7 @@ export class Kernel<Exports> {
 
   /** Fills an array from an address. */
   copyOut<Target extends ArrayBufferView>(address: number, target: Target): Target {
-    const { buffer, byteOffset, byteLength } = target;
-    new Uint8Array(buffer, byteOffset, byteLength).set(this.bytesAt(address, byteLength));
+    plainBytes(target).set(this.bytesAt(address, target.byteLength));
     return target;
   }
 }

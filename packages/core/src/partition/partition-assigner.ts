@@ -1,5 +1,5 @@
 import type { Batch } from '../data/batch';
-import { int32Words, type BytesColumn, type Column } from '../data/column';
+import { int32Words, plainBytes, type BytesColumn, type Column } from '../data/column';
 import { KeyTable } from './key-table';
 import type { Partitioning } from './partitioning';
 import { WordCache } from './word-cache';
@@ -93,10 +93,6 @@ function keyBytes(column: Column): KeyBytes[] {
       return [{ validity, data: plainBytes(data), offsets, width: 0 }];
     }
   }
-}
-
-function plainBytes({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
-  return new Uint8Array(buffer, byteOffset, byteLength);
 }
 
 function startOf(part: KeyBytes, row: number): number {

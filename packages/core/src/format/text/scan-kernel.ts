@@ -1,6 +1,7 @@
 import type { StructBuilder } from '../../data/builders';
-import { Kernel } from '../../data/wasm-kernel';
+import { plainBytes } from '../../data/column';
 import type { Schema } from '../../data/types';
+import { Kernel } from '../../data/wasm-kernel';
 import { KernelColumn, type ColumnRules } from './kernel-column';
 import type { Address, KernelExports } from './kernel-exports';
 import { NOTHING_SCANNED, type Scanned, type Scanner } from './record-parser';
@@ -46,7 +47,7 @@ export class ScanKernel<Own> {
 
   #load(plan: ScanPlan<Own>, { text }: TextWindow): Scanner {
     if (text.length > LARGEST_TEXT) return NOTHING_SCANNED;
-    if (this.#active?.plan !== plan) this.#active = new ActivePlan(plan, this.#kernel.exports);
+    if (this.#active?.plan !== plan) this.#active = new ActivePlan(plan, this.#kernel);
     return this.#active;
   }
 }
@@ -62,8 +63,9 @@ class ActivePlan<Own> implements Scanner {
 
   constructor(
     readonly plan: ScanPlan<Own>,
-    kernel: KernelExports & Own,
+    memory: Kernel<KernelExports & Own>,
   ) {
+    const kernel = memory.exports;
     kernel.reset();
     this.#kernel = kernel;
     this.#rows = new KernelColumn(
@@ -73,9 +75,9 @@ class ActivePlan<Own> implements Scanner {
     );
     this.#columns = new Map(this.#rows.flatten().map((column) => [column.address, column]));
     this.#origins = kernel.originsColumn();
-    this.#text = new Mirror(kernel);
-    this.#spans = new Mirror(kernel);
-    plan.declare(kernel, this.#rows, (bytes) => new Mirror(kernel).show(bytes));
+    this.#text = new Mirror(memory);
+    this.#spans = new Mirror(memory);
+    plan.declare(kernel, this.#rows, (bytes) => memory.copyIn(bytes));
   }
 
   scanRecords(
@@ -140,22 +142,21 @@ class ActivePlan<Own> implements Scanner {
 class Mirror<Source extends ArrayBufferView> {
   address: Address = 0;
   source: Source | undefined;
-  readonly #kernel: KernelExports;
+  readonly #kernel: Kernel<unknown>;
   #capacity = -1;
 
-  constructor(kernel: KernelExports) {
+  constructor(kernel: Kernel<unknown>) {
     this.#kernel = kernel;
   }
 
   show(source: Source): Address {
     if (source === this.source) return this.address;
-    const { buffer, byteOffset, byteLength } = source;
+    const { byteLength } = source;
     if (byteLength > this.#capacity) {
       this.#capacity = Math.ceil(1.5 * byteLength);
       this.address = this.#kernel.allocate(this.#capacity);
     }
-    const bytes = new Uint8Array(buffer, byteOffset, byteLength);
-    new Uint8Array(this.#kernel.memory.buffer).set(bytes, this.address);
+    this.#kernel.bytes.set(plainBytes(source), this.address);
     this.source = source;
     return this.address;
   }
